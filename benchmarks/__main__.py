@@ -2,7 +2,7 @@
 
 import argparse
 
-from threadpoolctl import threadpool_limits
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from . import automatic_bound, scaling, speed
 
@@ -21,6 +21,9 @@ if __name__ == "__main__":
     chosen = parser.parse_args().parts or list(PARTS)
     if unknown := set(chosen) - set(PARTS):
         parser.error(f"no such part: {', '.join(sorted(unknown))}")
+    pools = [pool for pool in threadpool_info() if pool["user_api"] == "blas"]
+    kernels = {pool.get("architecture") or pool["internal_api"] for pool in pools}
+    print(f"BLAS kernels: {', '.join(sorted(kernels)) or 'unknown'}")  # the sweep depends on them
     with threadpool_limits(1):
         for name in chosen:
             print(f"\n{PARTS[name].__doc__}", flush=True)

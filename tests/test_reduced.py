@@ -95,7 +95,7 @@ def test_a_truncated_model_is_the_model_of_the_first_vectors(dim):
     assert_allclose(cut.estimate(mus), fresh.estimate(mus), rtol=1e-9)
 
 
-@given(st.integers(0, 10**6), st.integers(1, 40), st.integers(0, 2))
+@given(st.integers(0, 10**6), st.integers(1, 300), st.integers(0, 2))
 def test_squaring_equals_stepping(seed, steps, sources):
     random = np.random.default_rng(seed)
     arguments = (

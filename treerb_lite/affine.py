@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
@@ -54,14 +55,16 @@ def evaluate(name: str, functions: Sequence[Coefficient], points: Array, of: str
         if not callable(function):
             values[:, index] = function
             continue
-        for row, point in enumerate(points):
+        column = []
+        for point in points:
             try:
                 value = function(point)
-                if not isinstance(value, float) or value - value != 0:  # not a plain finite number
-                    value = checks.array("its value", np.squeeze(value), ())
+                if not isinstance(value, float) or not math.isfinite(value):
+                    value = float(checks.array("its value", np.squeeze(value), ()))
             except (ArithmeticError, LookupError, TypeError, ValueError) as error:
                 where = f"{name.format(index)} fails at {of} = {point.tolist()}"
                 kind = TypeError if isinstance(error, TypeError) else ValueError
                 raise kind(f"{where}: {error}") from error
-            values[row, index] = value
+            column.append(value)
+        values[:, index] = column
     return values

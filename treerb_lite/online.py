@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -12,7 +13,7 @@ from .offline import Projection
 from .problem import Problem
 from .stepping import invert, march, march_by_squaring
 
-CHUNK_ENTRIES = 70_000  # work on as many parameters at once as fit in the processor's cache
+CHUNK_ENTRIES = 110_000  # work on as many parameters at once as fit in the processor's cache
 
 
 class ReducedSystem:
@@ -22,18 +23,21 @@ class ReducedSystem:
         self.projection, self.dt, self.controls = projection, problem.dt, problem.controls
         self.dim = len(projection.mass)
         self._march = march_by_squaring if (self.controls == self.controls[0]).all() else march
-        self._operators = projection.operators.reshape(len(projection.operators), -1)
+        # States are rows, so each matrix is kept transposed.
+        self._operators = self.dt * projection.operators.mT.reshape(len(projection.operators), -1)
+        self._right_sides = np.vstack([projection.mass.T, self.dt * projection.sources.T])
         self._source_residual, operator_residuals = _eliminate_time_derivative(projection)
         self._operator_residuals = operator_residuals.reshape(len(self._operators), -1)
 
     def states(self, theta: Coefficients) -> Array:
         """The rows (cᵐ, gᵐ) for m = 0 … M at each parameter, (n, M + 1, dim + Q_f)."""
-        mass, count = self.projection.mass, len(theta.operator)
-        operator = (theta.operator @ self._operators).reshape(count, self.dim, self.dim)
-        inverse = invert(mass + self.dt * operator)
-        response = inverse @ (self.projection.sources * (self.dt * theta.source[:, None]))
+        count, dim = len(theta.operator), self.dim
+        matrix = (theta.operator @ self._operators).reshape(count, dim, dim)
+        matrix += self._right_sides[:dim]
+        solved = (self._right_sides @ invert(matrix)).mT  # (H_N + ΔtA_N)⁻¹[H_N, Δt f_q]
+        propagator, response = solved[..., :dim], solved[..., dim:] * theta.source[:, None]
         start = theta.initial @ self.projection.initials.T
-        return self._march(inverse @ mass, response, self.controls, start)
+        return self._march(propagator, response, self.controls, start)
 
     def squared_residuals(self, theta: Coefficients, states: Array) -> Array:
         """‖e⁰‖²_H, then Δt‖rᵐ‖²_V′ for m = 1 … M, at each parameter: (n, M + 1)."""
@@ -49,9 +53,10 @@ class ReducedSystem:
 
     def chunks(self, theta: Coefficients) -> Iterator[tuple[slice, Coefficients]]:
         """Cut many parameters into cache-sized runs: yield the rows and coefficients of each."""
-        size = max(1, CHUNK_ENTRIES // (len(self.controls) * (self.dim + 1)))
-        for first in range(0, len(theta.operator), size):
-            rows = slice(first, first + size)
+        count = len(theta.operator)
+        runs = min(count, math.ceil(count * len(self.controls) * (self.dim + 1) / CHUNK_ENTRIES))
+        for run in range(runs):
+            rows = slice(run * count // runs, (run + 1) * count // runs)
             yield rows, theta.rows(rows)
 
     def estimates(self, theta: Coefficients, beta: Array) -> Array:
@@ -63,10 +68,13 @@ class ReducedSystem:
 
     def _residuals(self, theta: Coefficients, states: Array) -> Array:
         """The Riesz representers of r¹ … rᴹ in orthonormal coordinates, (n, M, k)."""
-        shape = (len(states), self.dim, self._source_residual.shape[1])
-        of_solution = (theta.operator @ self._operator_residuals).reshape(shape)
-        of_source = theta.source[:, :, None] * self._source_residual
-        return states[:, 1:] @ np.concatenate([of_solution, of_source], axis=1)
+        count, _, size = states.shape
+        rank = self._source_residual.shape[1]
+        of_state = np.empty((count, size, rank))
+        of_solution = of_state.reshape(count, size * rank)[:, : self.dim * rank]
+        np.matmul(theta.operator, self._operator_residuals, out=of_solution)
+        of_state[:, self.dim :] = theta.source[:, :, None] * self._source_residual
+        return states[:, 1:] @ of_state
 
     def _squared_initial_errors(self, theta: Coefficients) -> Array:
         errors = theta.initial @ self.projection.initial_error.T

@@ -23,9 +23,9 @@ def march(propagator: Array, response: Array, controls: Array, start: Array) -> 
 
 
 def march_by_squaring(propagator: Array, response: Array, controls: Array, start: Array) -> Array:
-    """The same for constant g, in log M products.
+    """The same for constant g, in about 2·log₂M products.
 
-    Then zᵐ = zᵐ⁻¹T for one matrix T, so Tᵏ carries the first k states to the next k.
+    Then zᵐ = zᵐ⁻¹T for one matrix T, so Tᵏ carries any k states to the next k.
     """
     (count, dim), levels = start.shape, len(controls) + 1
     size = dim + controls.shape[1]
@@ -35,22 +35,23 @@ def march_by_squaring(propagator: Array, response: Array, controls: Array, start
     power.reshape(count, -1)[:, dim * (size + 1) :: size + 1] = 1  # g stays as it is
     states = np.empty((count, levels, size))
     states[:, 0, :dim], states[:, 0, dim:] = start, controls[0]
-    known = 1
+    known = k = 1
     while known < levels:
-        new = min(known, levels - known)
-        np.matmul(states[:, :new], power, out=states[:, known : known + new])
+        if known == 2 * k and 8 * k < levels - known:  # a square costs about four short runs
+            power, k = power @ power, 2 * k
+        new = min(k, levels - known)
+        np.matmul(states[:, known - k : known - k + new], power, out=states[:, known : known + new])
         known += new
-        if known < levels:
-            power = power @ power
     return states
 
 
 def invert(matrices: Array) -> Array:
     """The inverses of a stack of matrices, (n, dim, dim). NumPy's does more work for each."""
-    inverses = matrices.copy()
-    for matrix in inverses.transpose(0, 2, 1) if matrices.size else ():  # LAPACK wants columns
-        factors, pivots, singular = dgetrf(matrix, overwrite_a=True)
+    inverses = np.array(matrices, float, order="C")  # so that LAPACK can work in place
+    dim, overwrite = inverses.shape[1], True  # passed by position: keywords cost a tenth more
+    for matrix in inverses.transpose(0, 2, 1) if dim else ():
+        factors, pivots, singular = dgetrf(matrix, overwrite)
         if singular:
             raise ValueError("a reduced step matrix is singular: is the operator coercive?")
-        matrix[...] = dgetri(factors, pivots, overwrite_lu=True)[0]
+        dgetri(factors, pivots, dim, overwrite)
     return inverses
