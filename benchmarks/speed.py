@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import time
+from statistics import median
 from typing import Any
 
+from joblib.externals.loky import get_reusable_executor
 from pymor.algorithms.greedy import rb_greedy
 
 import treerb_lite as rb
@@ -60,10 +62,13 @@ def queries() -> None:
 
 def workers() -> None:
     """A tree that takes about a minute; the time for two workers includes starting them."""
-    problem, times = rb.convection_diffusion(), []
-    for count in 1, 2:
+    problem = rb.convection_diffusion()
+    times: dict[int, list[float]] = {1: [], 2: []}
+    for count in [1, 2] * 3:
         started = time.perf_counter()
         tree = rb.build_tree(problem, 0.015, 16, 50, 500, (0, 0), workers=count, progress=False)
-        times.append(time.perf_counter() - started)
-    report("Two workers against one", times, target=1.7)
-    print(f"  {tree}")
+        times[count].append(time.perf_counter() - started)
+        if count > 1:  # so that the next turn starts its workers too
+            get_reusable_executor(reuse=True).shutdown()
+    report("Two workers against one", [median(turns) for turns in times.values()], target=1.7)
+    print(f"  {tree}; each turn: {', '.join(f'{a / b:.2f}' for a, b in zip(*times.values()))}")
