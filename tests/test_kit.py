@@ -131,6 +131,20 @@ def test_the_explorer_takes_any_problem(tree):
     assert "μ = (2, 1.5, " in lab.status
 
 
+def test_the_explorer_draws_its_curves_as_far_as_a_tolerance_that_cuts_the_root():
+    problem = rb.convection_diffusion(d=1, dofs=40, steps=10)
+    lab = explorer(problem, n_greedy=8, tol=10, train=20)
+    counts, dims = (
+        t
+        for t in lab.figure.data
+        if t.x is not None and len(t.x) == 60 and np.isclose(max(t.x), 10)
+    )
+    whole = rb.build_tree(problem, 10, 8, 5, 20)
+    assert len(whole.leaves[0].history) < 8
+    assert (counts.y[0], dims.y[0]) == (1, whole.max_dim)
+    assert dims.y[-1] > whole.max_dim
+
+
 def test_the_explorer_grows_the_tree_that_build_tree_gives():
     problem = rb.convection_diffusion(d=1, dofs=40, steps=10)
     lab = explorer(problem, n_greedy=3, tol=1, train=20)

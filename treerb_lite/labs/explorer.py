@@ -18,7 +18,7 @@ from ..plots.explorer import Answer, explorer_figure
 from ..plots.partition import shown_axes
 from ..problem import Problem
 from ..reporting import ConvergenceWarning
-from ..tree import Tree
+from ..tree import Curves, Tree
 from .controls import choice, log_slider, slider
 from .worker import Job, SlowLab
 
@@ -83,7 +83,7 @@ def explorer(
         whole = built or root(*asked_for(values))
         tree = whole.prune(tol) if whole.reached <= tol else whole
         answer = _answer(tree, _point(tree.problem.domain, values))
-        figure = explorer_figure(tree, whole.curves(), _order(tree), tol, answer)
+        figure = explorer_figure(tree, _curves(whole, tol), _order(tree), tol, answer)
         advice = _advice(tree, tol, built is not None, _made_with(tree) == asked_for(values))
         return figure, f"{_summary(tree, answer)} {advice}"
 
@@ -124,6 +124,14 @@ def _order(tree: Tree) -> float:
     """The theorem's K(ε) ≲ ε^(−order)."""
     d = tree.problem.domain.dim
     return d / tree.settings.n_greedy ** (1 / d) if d else 0
+
+
+def _curves(tree: Tree, tol: float) -> Curves:
+    """K(ε) and N̂(ε), which reach `tol` even if it is so loose that it cuts the root short."""
+    curves = tree.curves()
+    if tol <= curves.tolerances.max():
+        return curves
+    return tree.curves(np.geomspace(tol, curves.tolerances.min(), 60))
 
 
 def _answer(tree: Tree, mu: checks.Array) -> Answer:
