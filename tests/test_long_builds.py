@@ -8,6 +8,7 @@ import threading
 from pathlib import Path
 
 import pytest
+from joblib import parallel_config
 from jupyter_client.manager import start_new_kernel
 from numpy.testing import assert_allclose
 
@@ -67,6 +68,12 @@ def test_workers_can_be_stopped():
     stop = threading.Event()
     stopped = build(workers=2, stop=stop, callback=lambda t: len(t.leaves) == 5 and stop.set())
     assert (len(stopped.leaves), stopped.reason) == (5, local_rb.STOPPED)
+
+
+def test_workers_build_each_node_once_and_none_in_vain(tree, built):
+    with parallel_config(backend="threading"):  # so that `built` sees their work
+        assert_same_tree(build(workers=3), tree)
+    assert sorted(built) == sorted(["1", *tree.nodes])  # the root runs once more, to find τ
 
 
 def test_spawned_workers_take_lambdas_from_a_main_module_that_has_no_file(tree, tmp_path):

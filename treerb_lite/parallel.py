@@ -11,7 +11,7 @@ from typing import Any
 from . import checks
 from .nodes import Node, Recipe
 
-BATCH = 16  # nodes for each worker between two waits for the slowest of them
+BATCH = 16  # how many nodes each worker may build ahead
 MAX_WORKERS = 256
 
 
@@ -26,6 +26,8 @@ class Builder:
         self.client = workers if hasattr(workers, "scheduler_info") else None
         self.workers = 1 if self.client else worker_count(workers)
         self.stop = stop
+        self._wanted: list[str] = []
+        self._ordered: set[str] = set()
         self._ready: dict[str, Node] = {}
         self._running: Generator[Node, None, None] | None = None
 
@@ -45,33 +47,37 @@ class Builder:
         self._heed_stop()
         if self.workers == 1 and not self.client:
             return self.recipe.build(label, on_step=self._heed_stop)
+        self._wanted = [label, *upcoming]
         while label not in self._ready:
             if self._running and (node := next(self._running, None)):
                 self._ready[node.label] = node
                 self._heed_stop()
             else:
-                labels = [
-                    key for key in dict.fromkeys([label, *upcoming]) if key not in self._ready
-                ]
-                self._running = self._on_cluster(labels) if self.client else self._in_pool(labels)
+                self._running = self._on_cluster() if self.client else self._in_pool()
         return self._ready.pop(label)
 
     def _heed_stop(self) -> None:
         if self.stop.is_set():
             raise Stopped
 
-    def _in_pool(self, labels: list[str]) -> Generator[Node, None, None]:
+    def _orders(self, workers: int) -> Iterator[str]:
+        """Each label once, chosen from the latest list at the moment that it is asked for."""
+        while new := [key for key in self._wanted[: BATCH * workers] if key not in self._ordered]:
+            self._ordered.add(new[0])
+            yield new[0]
+
+    def _in_pool(self) -> Generator[Node, None, None]:
+        # joblib draws a few labels at a time, so no worker waits for the end of a batch.
         from joblib import Parallel, delayed
 
         pool = Parallel(self.workers, return_as="generator", batch_size=1, max_nbytes=None)
-        batch = labels[: BATCH * self.workers]
-        yield from pool(delayed(self.recipe.build)(label) for label in batch)
+        yield from pool(delayed(self.recipe.build)(label) for label in self._orders(self.workers))
 
-    def _on_cluster(self, labels: list[str]) -> Generator[Node, None, None]:
+    def _on_cluster(self) -> Generator[Node, None, None]:
         # Each task carries the recipe. Scattered data would be lost with the worker that held it.
         client: Any = self.client
-        batch = labels[: BATCH * max(1, len(client.nthreads()))]
-        futures = [client.submit(self.recipe.build, label, pure=False) for label in batch]
+        labels = self._orders(max(1, len(client.nthreads())))
+        futures = [client.submit(self.recipe.build, label, pure=False) for label in labels]
         try:
             yield from (future.result() for future in futures)
         finally:
