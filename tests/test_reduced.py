@@ -77,6 +77,16 @@ def test_a_batch_equals_its_rows_across_chunks():
     assert isinstance(rom.estimate(mus[0]), float)
 
 
+@given(st.integers(0, 300), st.integers(1, 3000))
+def test_chunks_hold_each_parameter_once_and_are_of_even_size(count, steps):
+    problem = random_problem(steps=steps)
+    theta = problem.coefficients(problem.domain.sample(300)[:count])
+    chunks = rb.galerkin(problem, np.eye(problem.dofs, 3)).system.chunks(theta)
+    runs = [range(count)[rows] for rows, _ in chunks]
+    assert [row for run in runs for row in run] == list(range(count))
+    assert all(run and abs(len(run) - len(runs[0])) <= 1 for run in runs)
+
+
 def test_a_query_touches_nothing_of_the_size_of_the_mesh():
     problem = rb.convection_diffusion(dofs=270, steps=10)
     rom = rb.pod_greedy(problem, tol=0, max_steps=4, train=10)

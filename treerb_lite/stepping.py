@@ -23,7 +23,7 @@ def march(propagator: Array, response: Array, controls: Array, start: Array) -> 
 
 
 def march_by_squaring(propagator: Array, response: Array, controls: Array, start: Array) -> Array:
-    """The same for constant g, in about 2·log₂M products.
+    """The same for constant g, in O(log M) products.
 
     Then zᵐ = zᵐ⁻¹T for one matrix T, so Tᵏ carries any k states to the next k.
     """
@@ -37,7 +37,7 @@ def march_by_squaring(propagator: Array, response: Array, controls: Array, start
     states[:, 0, :dim], states[:, 0, dim:] = start, controls[0]
     known = k = 1
     while known < levels:
-        if known == 2 * k and 8 * k < levels - known:  # a square costs about four short runs
+        if known == 2 * k and levels - known > 8 * k:  # square only if it saves several products
             power, k = power @ power, 2 * k
         new = min(k, levels - known)
         np.matmul(states[:, known - k : known - k + new], power, out=states[:, known : known + new])
