@@ -9,50 +9,25 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-import scipy.linalg
 import scipy.sparse as sp
-from scipy.sparse.csgraph import reverse_cuthill_mckee
 from scipy.sparse.linalg import splu
 from threadpoolctl import ThreadpoolController
 
 from . import checks
+from .banded import banded_lu
 from .checks import Array, Matrix
 
 Solver = Callable[[Array], Array]
 
-NARROW_BAND = 80  # up to this half-width a banded LU beats a general sparse one
-
 
 def factorize(matrix: Matrix) -> Solver:
     """Factorise a sparse matrix A, real or complex, and return b ↦ A⁻¹b for one vector b."""
-    matrix, size = sp.csr_array(matrix), matrix.shape[0]
-    order = reverse_cuthill_mckee(matrix, symmetric_mode=True).astype(np.intp)
-    position, entries = np.argsort(order), matrix.tocoo()
-    rows, columns = position[entries.row], position[entries.col]
-    width = int(np.abs(rows - columns).max(initial=0))
-    if width <= NARROW_BAND and (banded := _banded_lu(entries.data, rows, columns, width, size)):
-        return lambda b: banded(b.take(order)).take(position)
+    matrix = sp.csr_array(matrix)
+    if banded := banded_lu(matrix):
+        return banded
     # SuperLU's transposed solve is the quicker one, so factorise Aᵀ and solve with its transpose.
     factors = _sparse_lu(matrix.T, pivot_threshold=0.01)
     return lambda b: factors.solve(b, "T")
-
-
-def _banded_lu(data: Array, rows: Array, columns: Array, width: int, size: int) -> Solver | None:
-    """Two banded triangular solves; None if the matrix needs pivoting, which widens the band."""
-    height = 3 * width + 1  # LAPACK's layout: room for pivoting, then U, then L
-    store = np.zeros(height * (size + 1), data.dtype)
-    # Shifted views spare copying the factors: fresh memory can cost as much as computing them.
-    band, upper, lower = (
-        store[shift : shift + height * size].reshape(size, height).T
-        for shift in (0, width, 2 * width)
-    )
-    band[2 * width + rows - columns, columns] = data
-    factorise = scipy.linalg.get_lapack_funcs("gbtrf", (band,))
-    band[...], pivots, info = factorise(band, width, width, overwrite_ab=True)
-    if info or (pivots != np.arange(size)).any():
-        return None
-    solve = scipy.linalg.get_blas_funcs("tbsv", (band,))
-    return lambda b: solve(width, upper, solve(width, lower, b, lower=1, diag=1), overwrite_x=1)
 
 
 def _sparse_lu(matrix: Matrix, pivot_threshold: float) -> Any:
