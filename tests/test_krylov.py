@@ -32,7 +32,7 @@ def test_the_rows_that_it_fills_are_those_of_backward_euler(seed, factor, **kind
 
 @pytest.mark.parametrize(
     ("operator", "skipped"),
-    [([1, 0, 0], 100), ([1, 3, 0], 100), ([1, 6, 8], 100), ([1e-3, 5, 0], 48)],
+    [([1, 0, 0], 100), ([1, 3, 0], 100), ([1, 6, 8], 100), ([1e-3, 5, 0], 50)],
 )
 def test_the_disk_is_solved_to_round_off_whether_or_not_all_is_skipped(
     monkeypatch, operator, skipped

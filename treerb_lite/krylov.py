@@ -29,17 +29,21 @@ def skip_ahead(u: Array, solve: Solver, mass: Matrix, load: Array) -> int:
     most = min(steps // 2, MAX_VECTORS)
     basis, arnoldi = np.empty((most, u.shape[1])), np.zeros((most + 1, most + 1))
     vector, changes = solve(mass @ u[0] + load) - u[0], np.empty((0, 0))
+    next_check = 4.0
     for size in range(most + 1):
         image = mass @ vector
         length = arnoldi[size, size] = np.sqrt(max(vector @ image, 0.0))
-        if size and (size % 4 == 0 or length < 1e-6):
+        if size and (size >= min(next_check, most) or length < 1e-6):
             increments = _increments(arnoldi[:size, : size + 1], steps)
             if not np.abs(increments).max() <= 2 * arnoldi[0, 0]:
                 break  # the bound below is for a P that amplifies nothing
             changes = increments.cumsum(axis=0)
-            # Each step misses `length` times its last coordinate.
-            if steps * length * np.abs(increments[:, -1]).sum() <= TOLERANCE * abs(changes).max():
+            # P misses `length` times the last coordinate, and each later increment inherits that.
+            missed = length * np.abs(increments[:, -1]).cumsum().sum()
+            if missed <= (allowed := TOLERANCE * abs(changes).max()):
                 break
+            if size >= next_check:  # a vector seldom gains more than a digit
+                next_check = size + 1 + np.log10(missed / allowed)
             changes = changes[:size]  # k vectors always hold the first k steps
         if size == most or length == 0:
             break
