@@ -33,6 +33,23 @@ def test_solution_and_estimate_equal_their_definitions_for_any_basis(seed, dim, 
         assert rom.error(mu) <= rom.estimate(mu)
 
 
+@given(
+    seed=st.integers(0, 10**6),
+    dofs=st.sampled_from([9, 40]),  # with 9, the residual has fewer coordinates than terms
+    dim=st.integers(0, 7),
+    source=st.booleans(),
+    varying=st.booleans(),
+)
+def test_a_batch_skips_only_zeros_of_the_residual(seed, dim, **kind):
+    given = ingredients(seed, **kind)
+    basis = np.random.default_rng(seed + 1).normal(size=(kind["dofs"], dim))
+    rom = rb.galerkin(rb.Problem(**given), basis)
+    mus = rom.problem.domain.sample(3, seed)
+    textbook = [Dense(given, mu) for mu in mus]
+    expected = [dense.estimate_in_time(dense.solve(basis))[-1] for dense in textbook]
+    assert_allclose(rom.estimate(mus), expected, rtol=1e-8)
+
+
 @given(st.integers(0, 10**6), st.booleans())
 def test_the_error_is_bounded_on_both_sides_at_unseen_parameters(seed, source):
     problem = random_problem(seed, dofs=20, source=source)

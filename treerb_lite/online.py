@@ -11,6 +11,7 @@ from .affine import Coefficients
 from .checks import Array
 from .offline import Projection
 from .problem import Problem
+from .residual import eliminate_time_derivative
 from .stepping import invert, march, march_by_squaring
 
 CHUNK_ENTRIES = 110_000  # work on as many parameters at once as fit in the processor's cache
@@ -26,8 +27,8 @@ class ReducedSystem:
         # States are rows, so each matrix is kept transposed.
         self._operators = self.dt * projection.operators.mT.reshape(len(projection.operators), -1)
         self._right_sides = np.vstack([projection.mass.T, self.dt * projection.sources.T])
-        self._source_residual, operator_residuals = _eliminate_time_derivative(projection)
-        self._operator_residuals = operator_residuals.reshape(len(self._operators), -1)
+        self._residual = eliminate_time_derivative(projection)
+        self._residual_parts = self._residual.without_zeros()
 
     def states(self, theta: Coefficients) -> Array:
         """The rows (cᵐ, gᵐ) for m = 0 … M at each parameter, (n, M + 1, dim + Q_f)."""
@@ -41,15 +42,18 @@ class ReducedSystem:
 
     def squared_residuals(self, theta: Coefficients, states: Array) -> Array:
         """‖e⁰‖²_H, then Δt‖rᵐ‖²_V′ for m = 1 … M, at each parameter: (n, M + 1)."""
-        residuals = self._residuals(theta, states)
+        residuals = self._residual.at(theta, states)
         in_time = self.dt * np.vecdot(residuals, residuals)
         return np.column_stack([self._squared_initial_errors(theta), in_time])
 
     def residual_norms(self, theta: Coefficients, states: Array) -> Array:
         """(‖e⁰‖²_H + ΣΔt‖rᵐ‖²_V′)^½ at each parameter, (n,)."""
-        residuals = self._residuals(theta, states).reshape(len(states), -1)
-        squares = self.dt * np.vecdot(residuals, residuals)
-        return np.sqrt(squares + self._squared_initial_errors(theta))
+        squares = self._squared_initial_errors(theta)
+        # For one parameter, a second product costs more than the zeros that it skips.
+        for part in self._residual_parts if len(states) > 1 else [self._residual]:
+            residuals = part.at(theta, states).reshape(len(states), -1)
+            squares += self.dt * np.vecdot(residuals, residuals)
+        return np.sqrt(squares)
 
     def chunks(self, theta: Coefficients) -> Iterator[tuple[slice, Coefficients]]:
         """Cut many parameters into cache-sized runs: yield the rows and coefficients of each."""
@@ -66,32 +70,6 @@ class ReducedSystem:
             norms[rows] = self.residual_norms(chunk, self.states(chunk))
         return norms / beta
 
-    def _residuals(self, theta: Coefficients, states: Array) -> Array:
-        """The Riesz representers of r¹ … rᴹ in orthonormal coordinates, (n, M, k)."""
-        count, _, size = states.shape
-        rank = self._source_residual.shape[1]
-        of_state = np.empty((count, size, rank))
-        of_solution = of_state.reshape(count, size * rank)[:, : self.dim * rank]
-        np.matmul(theta.operator, self._operator_residuals, out=of_solution)
-        of_state[:, self.dim :] = theta.source[:, :, None] * self._source_residual
-        return states[:, 1:] @ of_state
-
     def _squared_initial_errors(self, theta: Coefficients) -> Array:
         errors = theta.initial @ self.projection.initial_error.T
         return np.vecdot(errors, errors)
-
-
-def _eliminate_time_derivative(projection: Projection) -> tuple[Array, Array]:
-    """Write the residual in gᵐ and cᵐ alone: rᵐ = Σ θ_q g_qᵐ S_q + Σ θ_q cᵐ T_q.
-
-    The reduced equation gives δcᵐ = H_N⁻¹(F_N gᵐ − A_N cᵐ). Returns S, (Q_f, k), and T,
-    (Q_a, dim, k), in as few orthonormal coordinates k as they need.
-    """
-    (terms, dim, _), sources = projection.operators.shape, projection.sources.shape[1]
-    rank = len(projection.residual)
-    blocks = projection.residual[:, sources:].reshape(rank, dim, 1 + terms).transpose(2, 0, 1)
-    of_rate = np.linalg.solve(projection.mass, blocks[0].T).T
-    of_source = projection.residual[:, :sources] - of_rate @ projection.sources
-    of_solution = of_rate @ projection.operators - blocks[1:]
-    factor = np.transpose(np.linalg.qr(np.hstack([of_source, *of_solution]), mode="r"))
-    return factor[:sources].copy(), factor[sources:].reshape(terms, dim, factor.shape[1])
