@@ -132,3 +132,11 @@ def test_the_default_poincare_constant_is_a_tight_bound():
     problem = rb.convection_diffusion(dofs=270, steps=1)
     ratios = np.linalg.eigvals(np.linalg.solve(problem.product.toarray(), problem.mass.toarray()))
     assert 0.99 * POINCARE < np.sqrt(ratios.real.max()) < POINCARE
+
+
+@pytest.mark.parametrize("count", [0, 1, 2, 9])
+def test_the_coefficients_of_the_disk_are_the_same_for_a_batch_of_any_size(count):
+    problem = rb.convection_diffusion(dofs=20, steps=2)
+    points = problem.domain.sample(9)[:count]
+    expected = [[1, speed * np.cos(angle), speed * np.sin(angle)] for angle, speed in points]
+    assert_allclose(problem.coefficients(points).operator, np.reshape(expected, (count, 3)))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -23,6 +24,10 @@ class Coefficients(NamedTuple):
 
     def rows(self, index: slice | Array) -> Coefficients:
         return Coefficients(self.operator[index], self.source[index], self.initial[index])
+
+
+class Vectorized(partial[Any]):
+    """Marks a coefficient that also takes n parameters at once, as the columns of a (p, n)."""
 
 
 def coefficient(name: str, value: Any) -> Coefficient:
@@ -54,6 +59,9 @@ def evaluate(name: str, functions: Sequence[Coefficient], points: Array, of: str
     for index, function in enumerate(functions):
         if not callable(function):
             values[:, index] = function
+            continue
+        if isinstance(function, Vectorized) and len(points) > 1:
+            values[:, index] = function(points.T)
             continue
         column = []
         for point in points:

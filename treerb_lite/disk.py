@@ -11,6 +11,7 @@ from scipy.special import jn_zeros
 from skfem.models import laplace, mass, unit_load
 
 from . import checks
+from .affine import Vectorized
 from .box import Box
 from .checks import Array, Matrix
 from .mesh_problem import MeshProblem
@@ -62,8 +63,8 @@ def convection_diffusion(
         product=stiffness,
         operator=[
             (1.0, stiffness),
-            (lambda mu: mu[1] * np.cos(mu[0]), along_x),
-            (lambda mu: mu[1] * np.sin(mu[0]), along_y),
+            (Vectorized(lambda mu: mu[1] * np.cos(mu[0])), along_x),
+            (Vectorized(lambda mu: mu[1] * np.sin(mu[0])), along_y),
         ],
         source=[(10.0, unit_load.assemble(basis)[free])],
         domain=Box([0, 0], [math.pi if d == 2 else 0, 10]),
