@@ -108,7 +108,7 @@ class Box:
         if points.shape[1:] != (size,):
             raise ValueError(f"{name} must have shape ({size},) or (n, {size}), not {given.shape}")
         outside = (points < self.lower) | (points > self.upper)
-        if outside.any():
+        if np.count_nonzero(outside):  # quicker than any(), which a single query feels
             row, axis = np.argwhere(outside)[0]
             raise ValueError(
                 f"{name} = {points[row].tolist()} is outside the domain: {self.names[axis]} "

@@ -86,7 +86,7 @@ def array(name: str, value: ArrayLike, shape: tuple[int | None, ...] | None = No
         raise ValueError(
             f"{name} must have shape {str(shape).replace('None', 'n')}, not {result.shape}"
         )
-    if not np.isfinite(result).all():
+    if np.count_nonzero(np.isfinite(result)) < result.size:
         raise ValueError(f"{name} must be finite, but holds NaN or infinity")
     return result.astype(float)
 

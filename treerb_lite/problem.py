@@ -211,7 +211,7 @@ class Problem:
 
 def _positive_values(name: str, bound: Callable[[Any], Any] | float, points: Array) -> Array:
     values = affine.evaluate(name, [bound], points)[:, 0]
-    if (values <= 0).any():
+    if np.count_nonzero(values <= 0):
         worst = values.argmin()
         raise ValueError(
             f"{name} must be positive, but is {values[worst]} at mu = {points[worst].tolist()}"
