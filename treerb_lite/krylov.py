@@ -1,8 +1,8 @@
 """Backward Euler under a constant load, with fewer solves than time steps.
 
 The increments uᵐ − uᵐ⁻¹ are the powers of P = (H + Δt·A)⁻¹H applied to the first one. Arnoldi's
-method finds a small space that holds them all, up to round-off: for the paper's 100 steps, fewer
-than 40 vectors.
+method finds a small space that holds them all, up to round-off: for the paper's 100 steps, about
+40 vectors.
 """
 
 from __future__ import annotations
