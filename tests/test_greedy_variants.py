@@ -111,3 +111,12 @@ def test_two_stage_pod_keeps_at_least_what_it_adds():
 def test_stages_need_a_greedy():
     with pytest.raises(ValueError, match="no greedy steps"):
         stages(rb.galerkin(random_problem(), np.eye(12, 2)))
+
+
+@pytest.mark.parametrize("steps", [7, 20, 33, 40])
+def test_plain_greedy_gives_a_tie_to_the_latest_time(steps):
+    problem = rb.convection_diffusion(dofs=40, steps=steps)
+    (model,) = plain_greedy(problem, 1, 3, [0, 0])
+    final = problem.solve([0, 0])[-1]
+    unit = final / np.sqrt(final @ problem.product @ final)
+    np.testing.assert_allclose(model.basis[:, 0], unit, rtol=1e-10)

@@ -35,12 +35,14 @@ def plain_greedy(
 ) -> list[ReducedModel]:
     """Greedy in parameter and in time: add the snapshot at the time of the largest residual.
 
-    It stalls, and ends early, if that snapshot lies in the space already.
+    A tie goes to the latest time. It stalls, and ends early, if the space holds the snapshot.
     """
     space = initial_space(checks.instance("problem", problem, Problem))
 
     def grow(model: ReducedModel, mu: Array) -> ReducedModel:
-        m = 1 + np.diff(model.estimate_in_time(mu) ** 2).argmax()
+        residuals = np.diff(model.estimate_in_time(mu) ** 2)
+        # Under a constant load all steps tie in the empty space, and round-off must not choose.
+        m = 1 + np.flatnonzero(residuals >= (1 - 1e-10) * residuals.max())[-1]
         u = problem.solve(mu)
         squares = squared_norms(u, problem.product)
         if squares[m] > 1e-26 * squares.max():  # or else the snapshot is zero but for round-off
