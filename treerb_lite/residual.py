@@ -19,11 +19,8 @@ class Residual(NamedTuple):
 
     def at(self, theta: Coefficients, states: Array) -> Array:
         """r¹ … rᴹ at each parameter, (n, M, k), from the rows (cᵐ, gᵐ) of `states`."""
-        (terms, dim, rank), count, sources = (
-            self.of_solution.shape,
-            len(states),
-            len(self.of_source),
-        )
+        terms, dim, rank = self.of_solution.shape
+        count, sources = len(states), len(self.of_source)
         of_state = np.empty((count, dim + sources, rank))
         leading = of_state.reshape(count, (dim + sources) * rank)[:, : dim * rank]
         np.matmul(theta.operator, self.of_solution.reshape(terms, dim * rank), out=leading)
