@@ -16,7 +16,7 @@ from pymor.parameters.functionals import GenericParameterFunctional
 from pymor.reductors.parabolic import ParabolicRBReductor
 
 import treerb_lite as rb
-from treerb_lite.affine import Coefficient
+from treerb_lite.numerics.affine import Coefficient
 
 set_log_levels({"pymor": "ERROR"})
 

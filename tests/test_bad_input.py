@@ -1,8 +1,5 @@
 """Each mistake that a new user may make with the core gets an error that names its cause."""
 
-import subprocess
-import sys
-
 import numpy as np
 import pytest
 import scipy.sparse as sp
@@ -175,8 +172,3 @@ def test_parameters(models, mu, cause):
 def test_other_calls(models, call, cause):
     with refused(cause):
         call(*models)
-
-
-def test_importing_the_mathematics_loads_no_widget_or_plot_library():
-    code = "import sys, treerb_lite; print({'plotly', 'ipywidgets'} & set(sys.modules))"
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

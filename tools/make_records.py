@@ -14,8 +14,9 @@ from pathlib import Path
 import numpy as np
 
 import treerb_lite as rb
-from treerb_lite import archive, records, storage
-from treerb_lite.local_rb import INTERRUPTED
+from treerb_lite import records
+from treerb_lite.builds import archive, storage
+from treerb_lite.builds.tree_build import INTERRUPTED
 
 CHECKPOINTS = Path(__file__).parent.parent / "build" / "checkpoints"
 

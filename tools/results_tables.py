@@ -10,7 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from treerb_lite import convection_diffusion, records
-from treerb_lite.studies import results
+from treerb_lite.chapters.c09_modes.costs import truth_solves
+from treerb_lite.chapters.c10_paper import results
 
 PAGE = Path(__file__).parent.parent / "docs" / "results.md"
 DOMAINS = {1: "D_I", 2: "D_II"}
@@ -52,7 +53,7 @@ def trees() -> Rows:
         t = tree(name)
         sizes = len(t.leaves), t.max_dim, sum(leaf.dim for leaf in t.leaves)
         reached = f"{max(t.reached, run.tol):.3g}"
-        yield title(name), run.bound, reached, *sizes, results.truth_solves(t)
+        yield title(name), run.bound, reached, *sizes, truth_solves(t)
 
 
 def rates() -> Rows:

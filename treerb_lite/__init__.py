@@ -1,22 +1,33 @@
-"""Barakat and Guignard's tree-based localized reduced basis method, for parabolic PDEs."""
+"""Barakat and Guignard's tree-based localized reduced basis method, for parabolic PDEs.
 
-from .box import Box
-from .compression import pod
-from .disk import convection_diffusion
-from .eim import empirical_interpolation
-from .forms import from_forms
-from .greedy import pod_greedy
-from .local_rb import build_tree, refine
-from .meshes import read_mesh
-from .nodes import Node
-from .outputs import Output
-from .problem import Problem
-from .reduced import ReducedModel, galerkin
-from .reporting import ConvergenceWarning
-from .spacetime import exact_constants, exact_inf_sup, worst_trajectory
-from .stability import beta_paper, beta_sharp
-from .storage import load, save
-from .tree import Tree
+Each folder imports only from those above it in this list.
+
+numerics       checks, boxes, solvers and eigenvalue bounds
+method         the paper: start reading here
+fem, builds    from weak forms to a problem; workers, checkpoints and files
+certificates   outputs with error bars (and `records`: the paper's experiments)
+plots, labs    what any figure or lab is made of
+chapters       each chapter's figures, labs and checkers
+"""
+
+from ._moved import old_module as __getattr__  # noqa: F401
+from .builds.space_build import pod_greedy
+from .builds.storage import load, save
+from .builds.tree_build import build_tree, refine
+from .certificates.outputs import Output
+from .fem.disk import convection_diffusion
+from .fem.eim import empirical_interpolation
+from .fem.forms import from_forms
+from .fem.meshes import read_mesh
+from .method.exact import exact_constants, exact_inf_sup, worst_trajectory
+from .method.nodes import Node
+from .method.pod import pod
+from .method.problem import Problem
+from .method.reduced import ReducedModel, galerkin
+from .method.stability import beta_paper, beta_sharp
+from .method.tree import Tree
+from .numerics.box import Box
+from .numerics.reporting import ConvergenceWarning
 
 __all__ = [
     "Box",

@@ -10,15 +10,16 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from .. import checks
-from ..box import Box
-from ..disk import convection_diffusion
-from ..local_rb import GROWING, STOPPED, build_tree, refine
+from ..builds.tree_build import STOPPED, build_tree, refine
+from ..fem.disk import convection_diffusion
+from ..method.local_rb import GROWING
+from ..method.problem import Problem
+from ..method.tree import Curves, Tree
+from ..numerics import checks
+from ..numerics.box import Box
+from ..numerics.reporting import ConvergenceWarning
 from ..plots.explorer import Answer, explorer_figure
 from ..plots.partition import shown_axes
-from ..problem import Problem
-from ..reporting import ConvergenceWarning
-from ..tree import Curves, Tree
 from .controls import choice, log_slider, slider
 from .worker import Job, SlowLab
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from ..problem import Problem
+from ..method.problem import Problem
 from .controls import slider
 
 

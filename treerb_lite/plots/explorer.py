@@ -8,10 +8,10 @@ import numpy as np
 import plotly.graph_objects as go
 import skfem
 
-from ..checks import Array
-from ..mesh_problem import MeshProblem
-from ..problem import Problem
-from ..tree import Curves, Tree
+from ..fem.mesh_problem import MeshProblem
+from ..method.problem import Problem
+from ..method.tree import Curves, Tree
+from ..numerics.checks import Array
 from .curves import bars, level, line
 from .fields import field
 from .panel import Panel, panels

@@ -12,8 +12,8 @@ import skfem
 from numpy.typing import ArrayLike
 from scipy.ndimage import distance_transform_edt
 
-from .. import checks
-from ..checks import Array
+from ..numerics import checks
+from ..numerics.checks import Array
 from .curves import line
 from .panel import Panel
 from .style import DIVERGING, GREY, SEQUENTIAL, log_ticks

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from .. import checks
+from ..numerics import checks
 from .style import COLORS, log_ticks
 
 WIDTH = 900  # pixels: the gaps are laid out for this width, and stored pictures have it

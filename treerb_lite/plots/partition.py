@@ -9,11 +9,11 @@ import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
-from .. import checks
-from ..box import Box
-from ..checks import Array
-from ..nodes import Node
-from ..tree import Curves, Tree
+from ..method.nodes import Node
+from ..method.tree import Curves, Tree
+from ..numerics import checks
+from ..numerics.box import Box
+from ..numerics.checks import Array
 from .curves import line, points, slope
 from .panel import Panel
 from .style import BLUE, GREY, RED, SEQUENTIAL, escape, translucent

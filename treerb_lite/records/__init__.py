@@ -11,12 +11,13 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from .. import archive, checks, storage
-from ..checks import Array
-from ..disk import POINCARE, convection_diffusion
-from ..mesh_problem import MeshProblem
-from ..reduced import Step
-from ..tree import Tree
+from ..builds import archive, storage
+from ..fem.disk import POINCARE, convection_diffusion
+from ..fem.mesh_problem import MeshProblem
+from ..method.reduced import Step
+from ..method.tree import Tree
+from ..numerics import checks
+from ..numerics.checks import Array
 
 FOLDER = Path(__file__).parent
 START = (0.0, 0.0)

@@ -1,0 +1,28 @@
+"""The lab that steps through a greedy."""
+
+import numpy as np
+import pytest
+
+import treerb_lite as rb
+from tests.helpers import assert_lab_works
+from treerb_lite.chapters.c06_greedy.greedy_variants import stages
+from treerb_lite.chapters.c06_greedy.labs import greedy_lab
+
+
+def test_greedy_lab_marks_the_pick_that_the_run_made_next():
+    problem = rb.convection_diffusion(dofs=37, steps=5)
+    train = problem.domain.sample(15)
+    rom = rb.pod_greedy(problem, 0, 4, train=train)
+    lab = greedy_lab("Picks", {"long": stages(rom), "short": stages(rom)[:2]}, train, step=3)
+    (star,) = lab.figure.select_traces({"name": "next pick"})
+    np.testing.assert_array_equal([*star.x, *star.y], rom.history[3].mu)
+    assert_lab_works(lab)
+
+
+def test_labs_refuse_what_they_cannot_draw():
+    line = rb.convection_diffusion(1, dofs=19, steps=4)
+    rom = rb.pod_greedy(line, 0, 2, train=3)
+    with pytest.raises(ValueError, match="two axes"):
+        greedy_lab("Line", {"run": stages(rom)}, line.domain.grid(3))
+    with pytest.raises(ValueError, match="runs"):
+        greedy_lab("Nothing", {}, [[0, 0]])

@@ -1,0 +1,101 @@
+"""Building nodes: in this process, in several through joblib, or on a Dask cluster."""
+
+from __future__ import annotations
+
+import threading
+import warnings
+from collections.abc import Generator, Iterable, Iterator
+from contextlib import contextmanager
+from itertools import islice
+from typing import Any
+
+from ..method.nodes import Node, Recipe
+from ..numerics import checks
+
+BATCH = 16  # how many nodes each worker may build ahead
+MAX_WORKERS = 256
+
+
+class Stopped(Exception):
+    """The caller has asked for the build to end."""
+
+
+class Builder:
+    """Hands out nodes one by one. Several workers build ahead, which changes no result."""
+
+    def __init__(self, workers: Any, stop: threading.Event) -> None:
+        self.client = workers if hasattr(workers, "scheduler_info") else None
+        self.workers = 1 if self.client else worker_count(workers)
+        self.stop = stop
+        self._wanted: list[str] = []
+        self._ordered: set[str] = set()
+        self._ready: dict[str, Node] = {}
+        self._running: Generator[Node, None, None] | None = None
+
+    @contextmanager
+    def working_on(self, recipe: Recipe) -> Iterator[None]:
+        """Build from `recipe`, and cancel the work that is left at the end."""
+        self.recipe = recipe
+        try:
+            yield
+        finally:
+            if self._running:
+                with warnings.catch_warnings(action="ignore"):  # joblib counts the unused nodes
+                    self._running.close()
+
+    def __call__(self, label: str) -> Node:
+        """The node of `label`, with nothing built ahead."""
+        return self.take(label, ())
+
+    def take(self, label: str, upcoming: Iterable[str]) -> Node:
+        """The node of `label`. `upcoming` names those that will be asked for, soonest first."""
+        self._heed_stop()
+        if self.workers == 1 and not self.client:
+            return self.recipe.build(label, on_step=self._heed_stop)
+        ahead = BATCH * (max(1, len(self.client.nthreads())) if self.client else self.workers)
+        self._wanted = [label, *islice(upcoming, ahead)]
+        while label not in self._ready:
+            if self._running and (node := next(self._running, None)):
+                self._ready[node.label] = node
+                self._heed_stop()
+            else:
+                self._running = self._on_cluster() if self.client else self._in_pool()
+        return self._ready.pop(label)
+
+    def _heed_stop(self) -> None:
+        if self.stop.is_set():
+            raise Stopped
+
+    def _orders(self) -> Iterator[str]:
+        """Each label once, chosen from the latest list at the moment that it is asked for."""
+        while new := [key for key in self._wanted if key not in self._ordered]:
+            self._ordered.add(new[0])
+            yield new[0]
+
+    def _in_pool(self) -> Generator[Node, None, None]:
+        # joblib draws a few labels at a time, so no worker waits for the end of a batch.
+        from joblib import Parallel, delayed
+
+        pool = Parallel(self.workers, return_as="generator", batch_size=1, max_nbytes=None)
+        yield from pool(delayed(self.recipe.build)(label) for label in self._orders())
+
+    def _on_cluster(self) -> Generator[Node, None, None]:
+        # Each task carries the recipe. Scattered data would be lost with the worker that held it.
+        client: Any = self.client
+        futures = [client.submit(self.recipe.build, label, pure=False) for label in self._orders()]
+        try:
+            yield from (future.result() for future in futures)
+        finally:
+            client.cancel(futures)
+
+
+def worker_count(workers: Any) -> int:
+    """Check a number of processes. -1 is one for each core that a container's quota allows."""
+    workers = checks.integer("workers", workers, least=-1, most=MAX_WORKERS)
+    if workers == 0:
+        raise ValueError("workers must be at least 1, or -1 for one a core, not 0")
+    if workers == -1:
+        from joblib import cpu_count
+
+        return int(cpu_count())
+    return workers

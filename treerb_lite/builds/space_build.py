@@ -1,0 +1,51 @@
+"""Building a single space: Algorithm 2 with its argument checks, its bar and its warning."""
+
+from __future__ import annotations
+
+import warnings
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..method.greedy import OUT_OF_STEPS, greedy_loop, training_set
+from ..method.problem import Problem
+from ..method.reduced import ReducedModel
+from ..numerics import checks
+from ..numerics.linalg import one_thread
+from ..numerics.reporting import ConvergenceWarning, progress_bar
+
+
+@one_thread()
+def pod_greedy(
+    problem: Problem,
+    tol: float = 1e-4,
+    max_steps: int | None = None,
+    modes: int = 1,
+    train: int | ArrayLike = 1000,
+    start: ArrayLike | None = None,
+    seed: int = 0,
+    *,
+    tail: float | None = None,
+    progress: bool = True,
+) -> ReducedModel:
+    """Algorithm 2: enrich one space where η is largest, until η ≤ `tol` on the training set.
+
+    max_steps   the paper's N; with tol=0 it asks for just that many steps
+    modes       the POD modes to keep in a step; with `tail`, the least number to keep
+    tail        keep the fewest modes i with √(M Σ_{m>i} λ_m) ≤ tail
+    train       a count of random points, or the points themselves, (n, p)
+    start       the first parameter; a random training point if left out
+    """
+    checks.instance("problem", problem, Problem)
+    tol, modes = checks.number("tol", tol), checks.integer("modes", modes)
+    max_steps = None if max_steps is None else checks.integer("max_steps", max_steps)
+    tail = np.inf if tail is None else checks.number("tail", tail)
+    random = np.random.default_rng(checks.integer("seed", seed, least=0))
+    points, first = training_set(problem.domain, train, start, random)
+    with progress_bar("POD-Greedy", " steps", progress, max_steps) as bar:
+        model = greedy_loop(problem, points, first, tol, max_steps, modes, tail, bar.update)
+    if not model.converged and (tol > 0 or model.reason != OUT_OF_STEPS):
+        reached = f"η = {model.history[-1].max_estimate:.2e}, above tol = {tol:g}"
+        message = f"POD-Greedy ended at {reached}: {model.reason}"
+        warnings.warn(message, ConvergenceWarning, stacklevel=3)
+    return model

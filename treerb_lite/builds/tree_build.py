@@ -1,0 +1,173 @@
+"""Building a tree: Algorithm 3 with its argument checks, workers, checkpoints and bar."""
+
+from __future__ import annotations
+
+import threading
+import warnings
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from ..method.greedy import MET, exhaustion
+from ..method.local_rb import GROWING, grow, must_split, obstacle
+from ..method.nodes import ROOT, Node, Recipe, Settings
+from ..method.problem import Problem
+from ..method.tree import Tree
+from ..numerics import checks
+from ..numerics.reporting import ConvergenceWarning, progress_bar
+from .archive import PathLike
+from .checkpoints import Checkpoint
+from .parallel import Builder, Stopped
+
+STOPPED = "the build was stopped"
+INTERRUPTED = "the build was interrupted"
+OUT_OF_LEAVES = "max_leaves is reached"
+
+
+def build_tree(
+    problem: Problem,
+    tol: float = 1e-3,
+    n_greedy: int = 16,
+    zeta: float = 50,
+    train: int = 500,
+    start: ArrayLike | None = None,
+    seed: int = 0,
+    workers: Any = 1,
+    *,
+    edges: str = "absolute",
+    keep_bases: bool = True,
+    max_leaves: int = 5000,
+    max_depth: int = 40,
+    checkpoint: PathLike | None = None,
+    callback: Callable[[Tree], object] | None = None,
+    stop: threading.Event | None = None,
+    progress: bool = True,
+) -> Tree:
+    """Algorithm 3 (the loop is `grow`): halve boxes until N greedy steps meet `tol` on each.
+
+    n_greedy     N, the most greedy steps on one box
+    zeta         ζ of the mode rule: a larger one gives smaller spaces, and more of them
+    train        the number of random training points in each box
+    start        the root's first parameter; other nodes draw theirs
+    workers      a number of processes, -1 for one a core, or a Dask `Client`
+    edges        "absolute" compares edges as they are, "relative" as shares of the domain's
+    keep_bases   False keeps the histories alone, and rebuilds a leaf when it is queried
+    checkpoint   a file that follows the build, and from which the same call resumes it
+    callback     is given the tree so far, after the root and after each split
+    stop         set this event to end the build; Ctrl-C does too, and both keep what is done
+    """
+    domain = checks.instance("problem", problem, Problem).domain
+    settings = Settings(
+        tol=checks.number("tol", tol),
+        n_greedy=checks.integer("n_greedy", n_greedy),
+        zeta=checks.number("zeta", zeta),
+        train=checks.integer("train", train, most=checks.MAX_POINTS),
+        start=None if start is None else tuple(domain.point(start, "start").tolist()),
+        seed=checks.integer("seed", seed, least=0),
+        edges=checks.option("edges", edges, ("absolute", "relative")),
+    )
+    recipe = Recipe(problem, settings, keep_bases=checks.flag("keep_bases", keep_bases))
+    seedling = Tree(recipe, {}, GROWING)
+    return _run(seedling, workers, max_leaves, max_depth, checkpoint, callback, stop, progress)
+
+
+def refine(
+    tree: Tree,
+    tol: float,
+    workers: Any = 1,
+    *,
+    max_leaves: int = 5000,
+    max_depth: int = 40,
+    checkpoint: PathLike | None = None,
+    callback: Callable[[Tree], object] | None = None,
+    stop: threading.Event | None = None,
+    progress: bool = True,
+) -> Tree:
+    """The tree that `build_tree` gives for `tol`, grown from `tree` and its inner nodes."""
+    checks.instance("tree", tree, Tree)
+    recipe = replace(tree.recipe, settings=tree.settings._replace(tol=checks.number("tol", tol)))
+    tree = Tree(recipe, tree.nodes, GROWING)
+    return _run(tree, workers, max_leaves, max_depth, checkpoint, callback, stop, progress)
+
+
+def _upcoming(tree: Tree, max_depth: int) -> Iterator[str]:
+    """The nodes that `grow` will need next, for workers that build ahead."""
+    for leaf in sorted(tree.leaves, key=lambda leaf: -leaf.max_estimate):
+        if must_split(tree, leaf, max_depth):
+            yield from (leaf.label + "0", leaf.label + "1")
+
+
+def _stages(tree: Tree, builder: Builder, max_leaves: int, max_depth: int) -> Iterator[Tree]:
+    """Each tree of a build. Leaves that stopped early, at a looser tolerance, run again first."""
+    yield (tree := Tree(tree.recipe, tree.nodes_within(tree.settings.tol), GROWING))
+    early = [
+        leaf.label
+        for leaf in tree.leaves
+        if leaf.max_estimate > tree.settings.tol
+        and len(leaf.history) < tree.settings.n_greedy
+        and not exhaustion(tree.problem, leaf.history)
+    ]
+    for index, label in enumerate(early):
+        nodes = {**tree.nodes, label: builder.take(label, early[index + 1 :])}
+        yield (tree := Tree(tree.recipe, nodes, GROWING))
+
+    def build(label: str) -> Node:
+        return builder.take(label, _upcoming(tree, max_depth))
+
+    for tree in grow(tree, build, max_leaves, max_depth):  # noqa: B020
+        yield tree
+
+
+def _run(
+    tree: Tree,
+    workers: Any,
+    max_leaves: int,
+    max_depth: int,
+    path: PathLike | None,
+    callback: Callable[[Tree], object] | None,
+    stop: threading.Event | None,
+    progress: bool,
+) -> Tree:
+    """Grow a tree, and attend to all that is not mathematics."""
+    max_leaves = checks.integer("max_leaves", max_leaves, most=checks.MAX_LEAVES)
+    max_depth = checks.integer("max_depth", max_depth, least=0)
+    if callback is not None and not callable(callback):
+        raise TypeError(f"callback must be a function of the tree, not {type(callback).__name__}")
+    stop = threading.Event() if stop is None else checks.instance("stop", stop, threading.Event)
+    builder, checkpoint = Builder(workers, stop), Checkpoint(path)
+    tree, reason = checkpoint.resume(tree), None
+    with progress_bar("LocalRB", " leaves", progress) as bar:
+        if not tree.nodes:
+            recipe = tree.recipe.calibrated()
+            tree = Tree(recipe, {ROOT: recipe.build(ROOT)}, GROWING)
+        try:
+            with builder.working_on(tree.recipe):
+                for tree in _stages(tree, builder, max_leaves, max_depth):  # noqa: B020
+                    checkpoint.save_if_due(tree)
+                    if bar.update((len(tree.nodes) + 1) // 2 - bar.n):  # True if it was drawn
+                        bar.set_postfix_str(f"η ≤ {_worst(tree).max_estimate:.1e}")
+                    if callback:
+                        callback(tree)
+        except Stopped:
+            reason = STOPPED
+        except KeyboardInterrupt:
+            reason = INTERRUPTED
+        except Exception:
+            checkpoint.save(tree)
+            raise
+    tree = replace(tree, reason=MET if tree.converged else reason or _ending(tree, max_depth))
+    checkpoint.save(tree)
+    if tree.reason not in (MET, STOPPED):
+        above = f"η = {_worst(tree).max_estimate:.2e}, above tol = {tree.settings.tol:g}"
+        warnings.warn(f"LocalRB ended at {above}: {tree.reason}", ConvergenceWarning, stacklevel=3)
+    return tree
+
+
+def _worst(tree: Tree) -> Node:
+    return max(tree.leaves, key=lambda leaf: leaf.max_estimate)
+
+
+def _ending(tree: Tree, max_depth: int) -> str:
+    return obstacle(tree, _worst(tree), max_depth) or OUT_OF_LEAVES

@@ -1,0 +1,1 @@
+"""What can be certified beyond the error of a solution."""

@@ -1,0 +1,79 @@
+"""The figures of chapter 01: the truth solution, its accuracy and its cost."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+import plotly.graph_objects as go
+
+from ...fem.mesh_problem import MeshProblem
+from ...numerics.checks import Array
+from ...plots.curves import line, points, slope
+from ...plots.fields import field, heatmap, mesh_lines
+from ...plots.panel import panels
+from ...plots.style import BLACK, BLUE, RED
+
+Curve = tuple[Array, Array]  # x and y
+
+
+def plume(
+    problem: MeshProblem, mu: Sequence[float], u: Array, step: int, means: Array
+) -> go.Figure:
+    """One time level with an arrow for the flow, and the mean temperature over time."""
+    time = problem.times[step]
+    figure, (left, right) = panels(f"The temperature at t = {time:.3g}", "Its mean over the disk")
+    field(left, problem.mesh, problem.field(u[step]), "u", limits=(0, u.max()))
+    if mu[1] > 0:
+        x, y = 0.06 * mu[1] * np.array([np.cos(mu[0]), np.sin(mu[0])])
+        ends = {"x": x, "y": y, "ax": -x, "ay": -y}
+        ends |= {"xref": left.x, "axref": left.x, "yref": left.y, "ayref": left.y}
+        figure.add_annotation(text="", arrowhead=2, arrowwidth=2.5, arrowcolor="white", **ends)
+    line(right, problem.times, means, color=BLUE)
+    points(right, time, means[step], color=RED, size=11)
+    right.axes("time t", "mean of u", y_range=(0, 2.6))
+    return figure
+
+
+def resolution(
+    problem: MeshProblem, final: Array, profile: Curve, exact: Array, means: Curve, fine: Curve
+) -> go.Figure:
+    """The mesh, a cut beside the exact steady state, and the mean beside that of short steps."""
+    titles = "The mesh, and u at t = 1", "Along y = 0, at t = 1", "The mean in time"
+    figure, (left, middle, right) = panels(*titles, widths=[0.8, 1, 1], height=240)
+    field(left, problem.mesh, problem.field(final), colorbar=False)
+    mesh_lines(left, problem.mesh, "#BBBBBB")
+    middle.legend("top left")
+    line(middle, profile[0], exact, "exact", color=BLACK, dash="dash", width=1.5)
+    line(middle, *profile, "computed", color=BLUE)
+    middle.axes("x", "u", y_range=(0, 3.8))
+    right.legend("bottom right")
+    line(right, *fine, f"{len(fine[0]) - 1} steps", color=BLACK, dash="dash", width=1.5)
+    line(right, *means, f"{problem.steps} steps", color=BLUE, markers=problem.steps <= 40)
+    right.axes("time t", "mean of u")
+    return figure
+
+
+def convergence(by_width: dict[float, float], by_step: dict[float, float]) -> go.Figure:
+    """Relative errors against h and against Δt, with the slopes 2 and 1."""
+    figure, both = panels("Refining the mesh", "Refining the time step")
+    for panel, errors, label, order in zip(both, (by_width, by_step), ("h", "Δt"), (2, 1)):
+        sizes, values = list(errors), list(errors.values())
+        panel.legend("top left")
+        line(panel, sizes, values, "error", color=BLUE, markers=True)
+        slope(panel, sizes, (sizes[-1], 1.5 * values[-1]), order)
+        panel.axes(label, "relative error in H", log="xy")
+    return figure
+
+
+def many_queries(mus: Array, readings: Sequence[float], seconds: dict[int, float]) -> go.Figure:
+    """An output on a grid of parameters, and the time of one solve against the dofs."""
+    figure, (left, right) = panels("The sensor at t = 1: one solve a pixel", "The price of a pixel")
+    heatmap(left, np.unique(mus[:, 0]), np.unique(mus[:, 1]), readings, "temperature")
+    left.axes("direction μ₁", "speed μ₂")
+    dofs, times = list(seconds), list(seconds.values())
+    right.legend("top left")
+    line(right, dofs, times, "one solve of 100 steps", color=BLUE, markers=True)
+    slope(right, dofs, (dofs[0], 0.8 * times[0]), 1)
+    right.axes("dofs", "CPU seconds", log="xy")
+    return figure

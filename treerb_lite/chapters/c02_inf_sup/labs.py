@@ -1,0 +1,69 @@
+"""The labs of chapter 02."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from ...fem.disk import convection_diffusion
+from ...fem.mesh_problem import MeshProblem
+from ...labs.controls import choice, slider
+from ...labs.flow import flow_sliders
+from ...labs.lab import Lab
+from ...numerics import checks
+from ...numerics.linalg import squared_norms
+from .figures import wave_and_ratio, worst_error
+from .ratios import residual_ratio, travelling_wave, worst_case
+
+FREQUENCIES = np.arange(-40, 121, 4)
+
+
+def wave_lab(problem: MeshProblem) -> Lab:
+    """Send a wave along or against the flow, and see how much residual it leaves."""
+    checks.instance("problem", problem, MeshProblem)
+
+    @lru_cache(maxsize=32)
+    def ratios(k: float, speed: float) -> list[float]:
+        waves = (travelling_wave(problem, k, omega) for omega in FREQUENCIES.tolist())
+        return [residual_ratio(problem, [0, speed], wave) for wave in waves]
+
+    def draw(k: float, omega: int, speed: float) -> Any:
+        wave = travelling_wave(problem, k, omega)
+        ratio = residual_ratio(problem, [0, speed], wave)
+        terms, curve = problem.norm_terms(wave), ratios(k, speed)
+        figure = wave_and_ratio(problem, wave, terms, FREQUENCIES, curve, (omega, ratio), speed * k)
+        return figure, f"residual / error = {ratio:.3f}"
+
+    controls = {
+        "k": slider("wave no. k", 0.0, 8.0, 2.0, 0.5),
+        "omega": slider("frequency ω", -40, 120, 4, 4),
+        "speed": slider("speed μ₂", 0.0, 10.0, 10.0, 0.5),
+    }
+    return Lab("Hide an error from the residual", draw, controls)
+
+
+def worst_error_lab() -> Lab:
+    """The trajectory that attains β on the disk, for any flow and a few discretisations."""
+
+    @lru_cache(maxsize=8)
+    def worst(direction: float, speed: float, dofs: int, steps: int) -> Any:
+        problem = convection_diffusion(dofs=dofs, steps=steps)
+        return problem, *worst_case(problem, [direction, speed])
+
+    def draw(direction: float, speed: float, time: float, dofs: int, steps: int) -> Any:
+        problem, beta, error = worst(direction, speed, dofs, steps)
+        sizes = np.sqrt(squared_norms(error, problem.mass))
+        figure = worst_error(problem, error, round(time * steps), sizes, problem.norm_terms(error))
+        bound = problem.inf_sup([direction, speed])
+        status = f"β = {beta:.3f}, which is {beta / bound:.1f} times the paper's bound {bound:.4f}."
+        return figure, status + " Without flow every error is a worst one." * (speed == 0)
+
+    controls = {
+        **flow_sliders(convection_diffusion(dofs=19), 0.0, 10.0),
+        "time": slider("time t", 0.0, 1.0, 0.0, 0.025),
+        "dofs": choice("dofs", [19, 61, 127, 270], 127),
+        "steps": choice("steps M", [5, 10, 20, 40, 80], 40),
+    }
+    return Lab("The worst error", draw, controls)

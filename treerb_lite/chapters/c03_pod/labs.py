@@ -1,0 +1,35 @@
+"""The lab of chapter 03."""
+
+from __future__ import annotations
+
+import plotly.graph_objects as go
+
+from ...fem.mesh_problem import MeshProblem
+from ...labs.controls import slider
+from ...labs.flow import flow_sliders
+from ...labs.lab import Lab
+from ...method.pod import pod, tails
+from ...numerics import checks
+from .figures import pod_overview
+from .snapshots import pooled_snapshots, projection_errors
+
+
+def pod_lab(problem: MeshProblem) -> Lab:
+    """The POD of one trajectory of the disk problem: a mode, the spectrum, and the error."""
+    product = checks.instance("problem", problem, MeshProblem).product
+    still = pod(pooled_snapshots(problem, [0, 0]), product, modes=0).eigenvalues
+
+    def draw(modes: int, direction: float, speed: float) -> tuple[go.Figure, str]:
+        snapshots = pooled_snapshots(problem, [direction, speed])
+        result = pod(snapshots, product)
+        kept = min(modes, len(result.eigenvalues))
+        errors = projection_errors(snapshots, result.modes, product)
+        tail = tails(result.eigenvalues, len(snapshots))
+        status = (
+            f"With {kept} of {len(result.eigenvalues)} modes the error is {errors[kept]:.3g}, "
+            f"the tail is {tail[kept]:.3g}, and the relative error {errors[kept] / errors[0]:.1e}."
+        )
+        return pod_overview(problem, result, kept, errors, tail, still), status
+
+    controls = {"modes": slider("modes i", 1, 7, 4), **flow_sliders(problem, 1.0, 8.0)}
+    return Lab("The modes of one trajectory", draw, controls)

@@ -1,0 +1,1 @@
+"""Chapter 08: the adaptive partition."""

@@ -1,0 +1,67 @@
+"""The labs of chapter 09."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from ...labs.controls import log_slider, slider
+from ...labs.lab import Lab
+from ...labs.worker import Job, SlowLab
+from ...method.problem import Problem
+from ...numerics import checks
+from ..c08_partition.branches import branch
+from .costs import Costs, build_costs
+from .figures import front, tails_and_threshold
+from .mode_rule import step_tails
+
+
+def threshold_lab(problem: Problem) -> Lab:
+    """One box at the fast end of D_I: the tails of its greedy steps against the threshold."""
+    domain = checks.instance("problem", problem, Problem).domain
+    if (domain.edges > 0).tolist() != [False, True]:
+        raise ValueError("problem must vary in μ₂ alone, as convection_diffusion(d=1) does")
+
+    def draw(depth: int, zeta: float, n_greedy: int) -> Any:
+        (stage,) = branch(problem, domain.upper, [depth], n_greedy, zeta)
+        mus, rom = stage.box.grid(60), stage.rom
+        figure = tails_and_threshold(stage, step_tails(rom), mus[:, 1], rom.estimate(mus))
+        sizes = f"ℓ = {stage.edge:.3g}, threshold {stage.threshold:.2g}: dimension {rom.dim}"
+        return figure, f"{sizes}, largest η on the training set {stage.max_estimate:.2g}"
+
+    controls = {
+        "depth": slider("depth", 0, 8, 4),
+        "zeta": log_slider("ζ", 0.01, 1e4, 10, per_decade=2),
+        "n_greedy": slider("steps N", 1, 5, 3),
+    }
+    return Lab("The tail against the threshold", draw, controls)
+
+
+def front_lab(problem: Problem, tol: float, table: Sequence[Costs]) -> SlowLab:
+    """Build a tree for any N and ζ, and add its costs to the front of the trees in `table`."""
+    checks.instance("problem", problem, Problem)
+    checks.number("tol", tol, positive=True)
+    table = [checks.instance("each entry of table", costs, Costs) for costs in table]
+    checks.integer("the length of table", len(table))
+    built: list[Costs] = []
+
+    def work(job: Job, n_greedy: int, zeta: float) -> tuple[list[Costs], str]:
+        def report(share: float) -> None:
+            job.report((built.copy(), f"{share:.0%} of the domain meets ε."), share)
+
+        costs = build_costs(problem, tol, n_greedy, zeta, stop=job.stop, on_progress=report)
+        asked, sizes = f"N = {n_greedy}, ζ = {zeta:.3g}", f"K = {costs.leaves}, N̂ = {costs.max_dim}"
+        if not costs.converged:
+            return built.copy(), f"{asked}: the build ended short of ε, at {sizes}."
+        built.append(costs)
+        return built.copy(), f"{asked}: {sizes}, {costs.solves} truth solves."
+
+    def draw(result: tuple[list[Costs], str] | None, **_: float) -> Any:
+        marked, status = result or ([], "Choose N and ζ, and press Build.")
+        return front(table, marked), status
+
+    controls = {
+        "n_greedy": slider("steps N", 5, 25, 6),
+        "zeta": log_slider("ζ", 0.1, 1000, 1, per_decade=2),
+    }
+    return SlowLab("Beat the front", work, draw, controls, button="Build")

@@ -1,0 +1,60 @@
+"""The lab of chapter 11."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...certificates.outputs import Certified, Output
+from ...labs.controls import choice, log_slider, slider
+from ...labs.lab import Lab
+from ...method.tree import Tree
+from ...numerics import checks
+from ...numerics.box import Box
+from .figures import VERDICTS, design_map
+
+SIDE = 40  # designs along each axis of the map
+
+
+def design_lab(tree: Tree, functional: ArrayLike) -> Lab:
+    """Which heat sinks certainly keep an output below a limit? μ is (k, h₀, depth), on log axes."""
+    domain = checks.instance("tree", tree, Tree).problem.domain
+    if domain.log.tolist() != [True] * 3:
+        raise ValueError("tree must have three parameters on log axes, like the heat sink")
+    (lower, upper), centre = (domain.lower, domain.upper), domain.center
+
+    @lru_cache
+    def output(tol: float) -> Output:
+        return Output(tree.prune(tol), functional)
+
+    @lru_cache(maxsize=16)
+    def sweep(tol: float, depth: float) -> Certified:
+        return output(tol)(Box([*lower[:2], depth], [*upper[:2], depth], log=True).grid(SIDE))
+
+    def draw(k: float, h: float, depth: float, limit: int, tol: float) -> Any:
+        mu = np.clip([k, h, depth], lower, upper)  # a log slider may overshoot by round-off
+        verdicts, answer = sweep(tol, mu[2]).verdict(limit), output(tol)(mu)
+        grid = np.geomspace(lower[0], upper[0], SIDE), np.geomspace(lower[1], upper[1], SIDE)
+        status = (
+            f"The marked design ends at {answer.value[-1]:.1f} ± {answer.bar[-1]:.1f} K: "
+            f"{list(VERDICTS)[answer.verdict(limit) + 1]}. "
+            f"{np.mean(verdicts == 0):.0%} of {SIDE**2} designs are undecided."
+        )
+        return design_map(tree, grid, verdicts, mu, answer, limit), status
+
+    tolerances = [max(tree.settings.tol, tree.reached) * factor for factor in (1, 3, 10, 30)]
+    controls = {
+        "k": log_slider("conductivity k", lower[0], upper[0], centre[0], 40),
+        "h": log_slider("cooling h₀", lower[1], upper[1], centre[1], 40),
+        "depth": log_slider("air depth λ", lower[2], upper[2], centre[2], 10),
+        "limit": slider("limit (K)", 20, 90, 50, 5),
+        "tol": choice("tolerance ε", {f"{tol:.2g}": tol for tol in tolerances}, tolerances[2]),
+    }
+
+    def on_click(panel: int, x: float, y: float) -> Any:
+        return {"k": x, "h": y} if panel == 1 else None
+
+    return Lab("Design a heat sink", draw, controls, on_click)

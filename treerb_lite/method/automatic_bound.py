@@ -1,0 +1,39 @@
+"""β_LB for a problem that has no formula for it: the sharp bound, on the constants of SCM."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ..numerics.box import Box
+from ..numerics.checks import Array, Matrix
+from ..numerics.scm import ConstantBounds, bound_constants
+from .stability import beta_sharp
+
+
+class StabilityBound(ConstantBounds):
+    """Bounds for α, σ and κ at every μ, and so for β."""
+
+    def inf_sup(self, theta: Array, points: Array) -> Array:
+        """β_LB at `points`, (n, p), whose coefficients are `theta`."""
+        beta = _beta(*self.constants(theta))
+        if not beta.all():
+            where = points[beta.argmin()].tolist()
+            raise ValueError(
+                f"operator cannot be shown to be coercive at mu = {where}; if it is, give inf_sup"
+            )
+        return beta
+
+
+def successive_constraints(
+    operators: Sequence[Matrix], product: Matrix, domain: Box, theta_of: Callable[[Array], Array]
+) -> StabilityBound:
+    """Run SCM on `domain`. `theta_of` maps parameters, (n, p), to their θ_a, (n, Q)."""
+    return StabilityBound(**vars(bound_constants(operators, product, domain, theta_of, _beta)))
+
+
+def _beta(alpha: Array, sigma: Array, kappa: Array) -> Array:
+    """The sharp bound for each triple, or 0 where α is not positive."""
+    triples = zip(alpha.tolist(), sigma.tolist(), kappa.tolist(), strict=True)
+    return np.array([beta_sharp(a, s, k) if a > 0 else 0.0 for a, s, k in triples])

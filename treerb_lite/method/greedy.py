@@ -1,0 +1,108 @@
+"""POD-Greedy: the paper's Algorithm 2."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Sequence
+from numbers import Number
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..numerics import checks
+from ..numerics.box import Box
+from ..numerics.checks import Array
+from ..numerics.linalg import one_thread, squared_norms
+from .offline import GrowingSpace, Projection
+from .online import ReducedSystem
+from .pod import correlation_eigenpairs, tails
+from .problem import Problem
+from .reduced import ReducedModel, Step
+
+MET = "the tolerance is met"
+OUT_OF_STEPS = "max_steps is reached"
+ROUND_OFF = "the error is at round-off"
+FULL = "the basis is full"
+
+
+def greedy_loop(
+    problem: Problem,
+    train: Array,
+    mu: Array,
+    tol: float,
+    max_steps: int | None,
+    modes: int = 1,
+    tail: float = np.inf,
+    on_step: Callable[[], object] = lambda: None,
+) -> ReducedModel:
+    """The loop of Algorithm 2, on checked arguments."""
+    theta = problem.coefficients(train)
+    beta = problem.inf_sup_at(train, theta)
+    space = initial_space(problem)
+    history: list[Step] = []
+    for n in itertools.count(1):
+        first_tail = enrich(space, problem.solve(mu)[1:], modes, tail)
+        projection = space.projection()
+        estimates = ReducedSystem(problem, projection).estimates(theta, beta)
+        if not np.isfinite(estimates).all():
+            culprit = train[np.isfinite(estimates).argmin()].tolist()
+            raise ValueError(f"η is not finite at mu = {culprit}: is the operator coercive?")
+        history.append(Step(mu, space.dim, float(estimates.max()), first_tail))
+        mu = train[estimates.argmax()].copy()
+        on_step()
+        reason = MET if estimates.max() <= tol else exhaustion(problem, history)
+        if reason or n == max_steps:
+            break
+    return ReducedModel(problem, projection, tuple(history), reason == MET, reason or OUT_OF_STEPS)
+
+
+def enrich(space: GrowingSpace, snapshots: Array, modes: int, tail: float = np.inf) -> float:
+    """Add POD modes of the projection error of `snapshots`. Return the tail of a single mode."""
+    product = space.problem.product
+    error = space.projection_error(snapshots)
+    eigenvalues, eigenvectors = correlation_eigenpairs(error, product)
+    left = tails(eigenvalues, len(snapshots))
+    wanted = max(modes, np.count_nonzero(left > tail))
+    typical = snapshots[:: max(1, len(snapshots) // 4)]
+    round_off = 1e-24 * squared_norms(typical, product).mean()
+    count = min(wanted, np.count_nonzero(eigenvalues > round_off))
+    space.extend(error.T @ eigenvectors[:, :count])
+    return float(left[1:].max(initial=0))
+
+
+def initial_space(problem: Problem) -> GrowingSpace:
+    """The span of the initial components, from which every greedy starts, so that e⁰ = 0."""
+    space = GrowingSpace(problem)
+    space.extend(problem.initials.T)
+    return space
+
+
+def exhaustion(problem: Problem, history: Sequence[Step]) -> str | None:
+    """Why no further step can help, if none can."""
+    if history[-1].dim == problem.dofs:
+        return FULL
+    # The worst parameter gave nothing new. The first step does not count: it was not the worst.
+    return ROUND_OFF if len(history) > 1 and history[-1].dim == history[-2].dim else None
+
+
+def training_set(
+    box: Box, train: int | ArrayLike, start: ArrayLike | None, random: np.random.Generator
+) -> tuple[Array, Array]:
+    """The training points, (n, p), and the first parameter."""
+    if isinstance(train, Number):
+        points = box.sample(checks.integer("train", train, most=checks.MAX_POINTS), random)
+    else:
+        points = box.points(train, "train")[0]
+        checks.integer("the number of points in train", len(points), most=checks.MAX_POINTS)
+    if start is None:
+        return points, points[random.integers(len(points))].copy()
+    return points, box.point(start, "start")
+
+
+@one_thread()
+def replay(problem: Problem, history: Sequence[Step]) -> Projection:
+    """Rebuild a greedy's space from its history, which spares the search for the parameters."""
+    space = initial_space(problem)
+    for step in history:
+        enrich(space, problem.solve(step.mu)[1:], step.dim - space.dim)
+    return space.projection()

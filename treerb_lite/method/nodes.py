@@ -1,0 +1,108 @@
+"""One node of the tree: a box, and POD-Greedy on it with the paper's rule for the modes."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..numerics.box import Box
+from ..numerics.linalg import one_thread
+from .greedy import greedy_loop, training_set
+from .offline import Projection
+from .problem import Problem
+from .reduced import Step
+
+ROOT = "1"  # a child appends 0 for the lower half of its parent's box, or 1 for the upper
+
+
+class Settings(NamedTuple):
+    """The arguments of `build_tree` that decide what the tree is."""
+
+    tol: float
+    n_greedy: int
+    zeta: float
+    train: int
+    start: tuple[float, ...] | None
+    seed: int
+    edges: str
+
+
+@dataclass(frozen=True, eq=False)
+class Node:
+    """A box and the greedy steps taken on it. `Tree.space(node)` is its reduced model."""
+
+    label: str
+    box: Box
+    history: tuple[Step, ...] = field(repr=False)
+    projection: Projection | None = field(default=None, repr=False)  # may go on past `dim`
+
+    @property
+    def dim(self) -> int:
+        return self.history[-1].dim
+
+    @property
+    def max_estimate(self) -> float:
+        """The largest η on the node's training set, after its last step."""
+        return self.history[-1].max_estimate
+
+    @property
+    def depth(self) -> int:
+        return len(self.label) - 1
+
+
+@dataclass(frozen=True, eq=False)
+class Recipe:
+    """All that decides a node, besides its label. So any node can be built alone, anywhere."""
+
+    problem: Problem
+    settings: Settings
+    tau: float = np.nan  # τ, which `calibrated` finds
+    keep_bases: bool = True
+
+    def calibrated(self) -> Recipe:
+        """Find τ: the largest tail that one mode a step leaves on the root, over all N steps."""
+        trial = replace(self, settings=self.settings._replace(tol=0.0)).build(ROOT, tail=np.inf)
+        return replace(self, tau=max(step.first_tail for step in trial.history))
+
+    @one_thread()
+    def build(
+        self, label: str, tail: float | None = None, on_step: Callable[[], object] = lambda: None
+    ) -> Node:
+        """Run Algorithm 2 on the box of `label`. A given `tail` replaces that of the mode rule."""
+        box, settings = self.box(label), self.settings
+        random = np.random.default_rng((settings.seed, int(label, 2)))
+        start = settings.start if label == ROOT else None
+        train, first = training_set(box, settings.train, start, random)
+        tail = self.tail(box) if tail is None else tail
+        rom = greedy_loop(
+            self.problem, train, first, settings.tol, settings.n_greedy, 1, tail, on_step
+        )
+        return Node(label, box, rom.history, rom.projection if self.keep_bases else None)
+
+    def tail(self, box: Box) -> float:
+        """The mode rule: a step on `box` may leave a POD tail of ζ·τ·(ℓ/ℓ_root)^(N^(1/d))."""
+        root, settings = self.problem.domain, self.settings
+        if root.dim == 0:
+            return settings.zeta * self.tau
+        shrinkage = self.longest_edge(box)[1] / self.longest_edge(root)[1]
+        return settings.zeta * self.tau * shrinkage ** (settings.n_greedy ** (1 / root.dim))
+
+    def longest_edge(self, box: Box) -> tuple[int, float]:
+        """The axis to split and its length ℓ; the first, of edges equal but for round-off."""
+        lengths = box.edges
+        if self.settings.edges == "relative":
+            whole = self.problem.domain.edges
+            lengths = lengths / np.where(whole > 0, whole, 1)
+        return int(np.argmax(lengths >= (1 - 1e-6) * lengths.max())), float(lengths.max())
+
+    def halves(self, box: Box) -> tuple[Box, Box]:
+        return box.halves(self.longest_edge(box)[0])
+
+    def box(self, label: str) -> Box:
+        box = self.problem.domain
+        for bit in label[1:]:
+            box = self.halves(box)[int(bit)]
+        return box

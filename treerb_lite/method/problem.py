@@ -1,0 +1,218 @@
+"""The truth problem: a parametrized parabolic PDE after finite elements and backward Euler."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..numerics import affine, checks, krylov
+from ..numerics.affine import Coefficient, Coefficients
+from ..numerics.box import Box
+from ..numerics.checks import Array, Matrix
+from ..numerics.linalg import Solver, factorize, inner_product, one_thread, squared_norms
+from .automatic_bound import StabilityBound, successive_constraints
+
+
+class Problem:
+    """H δuᵐ + A(μ) uᵐ = Σ θ_q(μ) g_q(tᵐ) f_q for m = 1 … steps, from u⁰ = u₀(μ).
+
+    Matrices are sparse or dense, on the free dofs. A coefficient is a number or a function of
+    one μ. Treat a problem as read-only: models keep a reference to it.
+
+    mass, product   the inner products of H and of V, symmetric positive definite
+    operator        (coefficient, matrix) pairs, whose sum is A(μ)
+    source          (coefficient, vector) pairs, or (coefficient, vector, g) with a control each
+    initial         (coefficient, finite element coefficients) pairs, whose sum is u₀(μ)
+    control         g(t), for the source terms that have none of their own
+    inf_sup         β_LB(μ), a lower bound for the inf-sup constant; found by SCM if left out
+    continuity      γ_UB(μ), an upper bound for the norm of A(μ); only C_e needs it
+    """
+
+    def __init__(
+        self,
+        *,
+        mass: Matrix,
+        product: Matrix,
+        operator: Sequence[tuple[Coefficient, Matrix]],
+        domain: Box,
+        source: Sequence[tuple[Any, ...]] | None = None,
+        initial: Sequence[tuple[Coefficient, ArrayLike]] | None = None,
+        control: Coefficient | None = None,
+        final_time: float = 1.0,
+        steps: int = 100,
+        inf_sup: Coefficient | None = None,
+        continuity: Coefficient | None = None,
+    ) -> None:
+        self.domain = checks.instance("domain", domain, Box)
+        self.final_time = checks.number("final_time", final_time, positive=True)
+        self.steps = checks.integer("steps", steps, most=checks.MAX_STEPS)
+        self.dt = self.final_time / self.steps
+        self.times = np.linspace(0, self.final_time, self.steps + 1)
+        self.dofs: int = checks.matrix("mass", mass).shape[0]
+        checks.fits("a trajectory of (steps + 1) × dofs", (self.steps + 1) * self.dofs)
+
+        operator_terms = affine.terms("operator", operator, "(coefficient, matrix)")
+        source_terms = affine.terms("source", source, "(coefficient, vector[, g])", (2, 3))
+        initial_terms = affine.terms("initial", initial, "(coefficient, vector)")
+        checks.integer("the number of operator terms", len(operator_terms))
+        self.operator_thetas = [term[0] for term in operator_terms]
+        self.source_thetas = [term[0] for term in source_terms]
+        self.initial_thetas = [term[0] for term in initial_terms]
+        self.operators = [
+            checks.matrix(f"operator[{q}]", term[1], self.dofs)
+            for q, term in enumerate(operator_terms)
+        ]
+        self.sources = self._vectors("source", source_terms)  # (Q_f, dofs)
+        self.initials = self._vectors("initial", initial_terms)  # (Q_0, dofs)
+        self.controls = self._controls(control, source_terms)  # g_q(tᵐ), (steps, Q_f)
+        self.mass = inner_product("mass", mass)
+        self.product = inner_product("product", product, self.dofs)
+
+        self._inf_sup = None if inf_sup is None else affine.coefficient("inf_sup", inf_sup)
+        self._continuity = (
+            None if continuity is None else affine.coefficient("continuity", continuity)
+        )
+        self.coefficients(domain.center[None])  # a broken function fails here, not mid-build
+        if not self.has_automatic_bound:
+            self.inf_sup(domain.center)
+
+    def __repr__(self) -> str:
+        return f"Problem({self.dofs} dofs, {self.steps} steps, on {self.domain})"
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A factorisation cannot be sent to a worker, which makes its own."""
+        return {name: value for name, value in vars(self).items() if name != "riesz"}
+
+    def solve(self, mu: ArrayLike) -> Array:
+        """The truth trajectory u_h(μ), (steps + 1, dofs); for a batch, a stack of them."""
+        points, batch = self.domain.points(mu)
+        if not batch:
+            return self.integrate(*(theta[0] for theta in self.coefficients(points)))
+        shape = (len(points), self.steps + 1, self.dofs)
+        checks.fits("a trajectory for each mu", int(np.prod(shape)))
+        return np.array([self.solve(point) for point in points]).reshape(shape)
+
+    @one_thread()
+    def integrate(self, operator: Array, source: Array, initial: Array) -> Array:
+        """Backward Euler for given values of θ_a, θ_f and θ_0, which may be complex."""
+        matrix = self.mass + self.dt * self.combine(operator)
+        u = np.zeros((self.steps + 1, self.dofs), np.result_type(operator, source, initial, float))
+        u[0] = initial @ self.initials
+        weights = self.dt * source * self.controls
+        solve, done = factorize(matrix.astype(u.dtype, copy=False)), 0
+        if krylov.pays_off(u, self.controls):  # the same result as the loop below, but sooner
+            done = krylov.skip_ahead(u, solve, self.mass, weights[0] @ self.sources)
+        for m, load in enumerate(weights[done:] @ self.sources, start=done + 1):
+            u[m] = solve(self.mass @ u[m - 1] + load)
+        return u
+
+    def norm(self, u: ArrayLike) -> float:
+        """The X_h norm of a trajectory, (steps + 1, dofs)."""
+        return float(np.sqrt(self.norm_terms(u).sum()))
+
+    @one_thread()
+    def norm_terms(self, u: ArrayLike) -> Array:
+        """The four terms of ‖u‖²: ΣΔt‖δuᵐ‖²_V′, ΣΔt‖uᵐ‖²_V, ΣΔt²‖δuᵐ‖²_H and ‖uᴹ‖²_H."""
+        if np.iscomplexobj(u):
+            return self.norm_terms(np.real(u)) + self.norm_terms(np.imag(u))
+        u = checks.array("u", u, (self.steps + 1, self.dofs))
+        rates = np.diff(u, axis=0) / self.dt
+        functionals = (self.mass @ rates.T).T
+        return np.array(
+            [
+                self.dt * sum(functional @ self.riesz(functional) for functional in functionals),
+                self.dt * squared_norms(u[1:], self.product).sum(),
+                self.dt**2 * np.sum(rates * functionals),
+                u[-1] @ (self.mass @ u[-1]),
+            ]
+        )
+
+    @cached_property
+    def riesz(self) -> Solver:
+        """The map r ↦ X⁻¹r from a functional, (dofs,), to its Riesz representer in V."""
+        return factorize(self.product)
+
+    def operator(self, mu: ArrayLike) -> Matrix:
+        """The sparse matrix A(μ)."""
+        return self.combine(self.coefficients(self.domain.point(mu)[None]).operator[0])
+
+    def loads(self, mu: ArrayLike) -> Array:
+        """The right-hand sides Σ θ_q(μ) g_q(tᵐ) f_q for m = 1 … steps, (steps, dofs)."""
+        theta = self.coefficients(self.domain.point(mu)[None])
+        return (theta.source * self.controls) @ self.sources
+
+    def combine(self, weights: Array) -> Matrix:
+        """The sparse matrix Σ weights[q]·A_q."""
+        first, *rest = (term * weight for weight, term in zip(weights, self.operators, strict=True))
+        return sum(rest, first)
+
+    def coefficients(self, points: Array) -> Coefficients:
+        """θ_a, θ_f and θ_0 at points, (n, p), that are known to lie in the domain."""
+        return Coefficients(
+            affine.evaluate("the coefficient of operator[{}]", self.operator_thetas, points),
+            affine.evaluate("the coefficient of source[{}]", self.source_thetas, points),
+            affine.evaluate("the coefficient of initial[{}]", self.initial_thetas, points),
+        )
+
+    def inf_sup(self, mu: ArrayLike) -> Any:
+        """β_LB(μ): a float, or (n,) for a batch."""
+        points, batch = self.domain.points(mu)
+        beta = self.inf_sup_at(points, self.coefficients(points))
+        return beta if batch else float(beta[0])
+
+    def inf_sup_at(self, points: Array, theta: Coefficients) -> Array:
+        """β_LB at checked points whose coefficients are at hand."""
+        if self._inf_sup is None:
+            return self.automatic_bound.inf_sup(theta.operator, points)
+        return _positive_values("inf_sup", self._inf_sup, points)
+
+    def continuity(self, mu: ArrayLike) -> Any:
+        """γ_UB(μ): a float, or (n,) for a batch."""
+        points, batch = self.domain.points(mu)
+        if self._continuity is not None:
+            gamma = _positive_values("continuity", self._continuity, points)
+        elif self.has_automatic_bound:
+            gamma = self.automatic_bound.continuity(self.coefficients(points).operator)
+        else:
+            raise ValueError("continuity was not given to Problem, and this needs γ_UB(mu)")
+        return gamma if batch else float(gamma[0])
+
+    @property
+    def has_automatic_bound(self) -> bool:
+        return self._inf_sup is None
+
+    @cached_property
+    def automatic_bound(self) -> StabilityBound:
+        """The bounds of the successive constraint method, computed on first use."""
+        return successive_constraints(
+            self.operators, self.product, self.domain, lambda mus: self.coefficients(mus).operator
+        )
+
+    def _vectors(self, name: str, terms: list[tuple[Any, ...]]) -> Array:
+        rows = [checks.array(f"{name}[{q}]", t[1], (self.dofs,)) for q, t in enumerate(terms)]
+        return np.array(rows).reshape(len(terms), self.dofs)
+
+    def _controls(self, control: Coefficient | None, terms: list[tuple[Any, ...]]) -> Array:
+        shared = affine.coefficient("control", 1.0 if control is None else control)
+        name = "the control of source[{}]"
+        functions = [
+            shared
+            if len(term) == 2 or term[2] is None
+            else affine.coefficient(name.format(q), term[2])
+            for q, term in enumerate(terms)
+        ]
+        return affine.evaluate(name, functions, self.times[1:], of="t")
+
+
+def _positive_values(name: str, bound: Callable[[Any], Any] | float, points: Array) -> Array:
+    values = affine.evaluate(name, [bound], points)[:, 0]
+    if np.count_nonzero(values <= 0):
+        worst = values.argmin()
+        raise ValueError(
+            f"{name} must be positive, but is {values[worst]} at mu = {points[worst].tolist()}"
+        )
+    return values

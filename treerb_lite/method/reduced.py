@@ -1,0 +1,167 @@
+"""The reduced model on one space: a Galerkin solution with a certificate."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..numerics import checks
+from ..numerics.checks import Array
+from ..numerics.linalg import one_thread, squared_norms
+from .offline import GrowingSpace, Projection
+from .online import ReducedSystem
+from .problem import Problem
+
+
+class Step(NamedTuple):
+    """One greedy step: its parameter, then the dimension and the largest η that it led to."""
+
+    mu: Array
+    dim: int
+    max_estimate: float
+    first_tail: float = 0.0  # √(M Σ_{m≥2} λ_m): what a single mode would have left
+
+
+class Model(ABC):
+    """What a single space and a tree share. `mu` is one parameter, (p,), or a batch, (n, p)."""
+
+    problem: Problem
+
+    @abstractmethod
+    def by_space(self, points: Array) -> Iterator[tuple[ReducedModel, Array]]:
+        """Each space that serves some of the checked `points`, with the indices of those."""
+
+    @abstractmethod
+    def solve(self, mu: ArrayLike) -> Any:
+        """The reduced coefficients, (steps + 1, dim)."""
+
+    @abstractmethod
+    def query(self, mu: ArrayLike) -> tuple[Array, float]:
+        """One certified answer: `solve(mu)` and `estimate(mu)` in a single pass."""
+
+    def reconstruct(self, mu: ArrayLike) -> Array:
+        """The reduced solution on the mesh, (steps + 1, dofs)."""
+        shape = (self.problem.steps + 1, self.problem.dofs)
+        return self._collect(mu, shape, lambda space, mus: space.solve(mus) @ space.basis.T)
+
+    def estimate(self, mu: ArrayLike) -> Any:
+        """η(μ) ≥ ‖u_h(μ) − u_N(μ)‖ in the X_h norm, for any basis."""
+        return self._collect(mu, (), ReducedModel._estimates)
+
+    def estimate_in_time(self, mu: ArrayLike) -> Array:
+        """ηᵐ(μ) for m = 0 … steps: the same bound up to time tᵐ, so ‖eᵐ‖_H ≤ ηᵐ."""
+        return self._collect(mu, (self.problem.steps + 1,), ReducedModel._estimates_in_time)
+
+    def error(self, mu: ArrayLike) -> Any:
+        """The true error ‖u_h(μ) − u_N(μ)‖ in the X_h norm, at the cost of a truth solve."""
+        return self._collect(mu, (), ReducedModel._errors)
+
+    def effectivity_bound(self, mu: ArrayLike) -> Any:
+        """C_e(μ) = √2·max(1, γ_UB)/β_LB, with η ≤ C_e·error if u₀ lies in the reduced space."""
+        return self._collect(mu, (), ReducedModel._effectivity_bounds)
+
+    def _collect(self, mu: ArrayLike, shape: tuple[int, ...], compute: Any) -> Any:
+        points, batch = self.problem.domain.points(mu)
+        checks.fits("the answer for this batch of mu", len(points) * int(np.prod(shape)))
+        values = np.empty((len(points), *shape))
+        with one_thread():
+            for space, rows in self.by_space(points):
+                values[rows] = compute(space, points[rows])
+        return values if batch else values[0] if shape else float(values[0])
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ReducedModel(Model):
+    """The Galerkin model on one space. Make it with `pod_greedy` or `galerkin`.
+
+    `history` lists the greedy steps, `converged` says if they met the tolerance, and `reason`
+    says why they ended.
+    """
+
+    problem: Problem
+    projection: Projection
+    history: tuple[Step, ...] = ()
+    converged: bool = False
+    reason: str = "no tolerance was asked for"
+
+    def __repr__(self) -> str:
+        return f"ReducedModel(dim={self.dim}, {self.reason})"
+
+    @property
+    def basis(self) -> Array:
+        """The V-orthonormal basis, (dofs, dim)."""
+        return self.projection.basis
+
+    @property
+    def dim(self) -> int:
+        return self.basis.shape[1]
+
+    @cached_property
+    def system(self) -> ReducedSystem:
+        return ReducedSystem(self.problem, self.projection)
+
+    def by_space(self, points: Array) -> Iterator[tuple[ReducedModel, Array]]:
+        yield self, np.arange(len(points))
+
+    def solve(self, mu: ArrayLike) -> Array:
+        """The reduced coefficients, (steps + 1, dim); for a batch, a stack of them."""
+        return self._collect(mu, (self.problem.steps + 1, self.dim), ReducedModel._solutions)
+
+    def query(self, mu: ArrayLike) -> tuple[Array, float]:
+        return self.query_at(self.problem.domain.point(mu))
+
+    def query_at(self, point: Array) -> tuple[Array, float]:
+        """`query` at a point that is known to lie in the domain."""
+        point = point[None]
+        theta = self.problem.coefficients(point)
+        states = self.system.states(theta)
+        residual = self.system.residual_norms(theta, states)[0]
+        return states[0, :, : self.dim], float(residual / self.problem.inf_sup_at(point, theta)[0])
+
+    def truncate(self, dim: int) -> ReducedModel:
+        """The model on the first `dim` basis vectors."""
+        dim = checks.integer("dim", dim, least=0, most=self.dim)
+        history = tuple(step for step in self.history if step.dim <= dim)
+        projection = self.projection.truncate(self.problem, dim)
+        return replace(self, projection=projection, history=history, converged=False, reason="cut")
+
+    def _solutions(self, points: Array) -> Array:
+        solutions = np.empty((len(points), self.problem.steps + 1, self.dim))
+        for rows, theta in self.system.chunks(self.problem.coefficients(points)):
+            solutions[rows] = self.system.states(theta)[..., : self.dim]
+        return solutions
+
+    def _estimates(self, points: Array) -> Array:
+        theta = self.problem.coefficients(points)
+        return self.system.estimates(theta, self.problem.inf_sup_at(points, theta))
+
+    def _estimates_in_time(self, points: Array) -> Array:
+        theta = self.problem.coefficients(points)
+        squares = np.empty((len(points), self.problem.steps + 1))
+        for rows, chunk in self.system.chunks(theta):
+            squares[rows] = self.system.squared_residuals(chunk, self.system.states(chunk))
+        return np.sqrt(squares.cumsum(axis=1)) / self.problem.inf_sup_at(points, theta)[:, None]
+
+    def _errors(self, points: Array) -> list[float]:
+        return [self.problem.norm(self.problem.solve(mu) - self.reconstruct(mu)) for mu in points]
+
+    def _effectivity_bounds(self, points: Array) -> Array:
+        missed = np.square(self.projection.initial_error).sum(axis=0)
+        if (missed > 1e-20 * squared_norms(self.problem.initials, self.problem.mass)).any():
+            raise ValueError("C_e holds only for a basis that spans the initial components")
+        gamma, beta = self.problem.continuity(points), self.problem.inf_sup(points)
+        return np.sqrt(2) * np.maximum(1, gamma) / beta
+
+
+@one_thread()
+def galerkin(problem: Problem, basis: ArrayLike) -> ReducedModel:
+    """The reduced model on the span of the columns of `basis`, (dofs, n), made V-orthonormal."""
+    space = GrowingSpace(checks.instance("problem", problem, Problem))
+    space.extend(checks.array("basis", basis, (problem.dofs, None)))
+    return ReducedModel(problem, space.projection())

@@ -1,0 +1,192 @@
+"""The result of Algorithm 3: a binary tree of boxes, with a reduced space on each."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..numerics import checks
+from ..numerics.checks import Array
+from .greedy import MET, OUT_OF_STEPS, exhaustion, replay
+from .nodes import ROOT, Node, Recipe, Settings
+from .problem import Problem
+from .reduced import Model, ReducedModel
+
+REBUILT_SPACES = 32  # how many spaces a tree without bases remembers
+
+
+class Curves(NamedTuple):
+    tolerances: Array  # ε
+    leaves: Array  # K(ε)
+    max_dim: Array  # N̂(ε)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Tree(Model):
+    """A partition of the domain, whose leaves answer the queries. Make it with `build_tree`.
+
+    `nodes` maps each label to its node, the inner ones too. `reason` says why the build ended.
+    """
+
+    recipe: Recipe
+    nodes: Mapping[str, Node]
+    reason: str
+    _spaces: dict[tuple[str, int], ReducedModel] = field(default_factory=dict, init=False)
+
+    def __repr__(self) -> str:
+        return f"Tree({len(self.leaves)} leaves, max_dim={self.max_dim}, {self.reason})"
+
+    @property
+    def problem(self) -> Problem:  # type: ignore[override]
+        return self.recipe.problem
+
+    @property
+    def settings(self) -> Settings:
+        return self.recipe.settings
+
+    @property
+    def tau(self) -> float:
+        """The τ of the mode rule."""
+        return self.recipe.tau
+
+    @cached_property
+    def leaves(self) -> tuple[Node, ...]:
+        """The K leaves, from left to right."""
+        return tuple(self.nodes[key] for key in sorted(self.nodes) if key + "0" not in self.nodes)
+
+    @property
+    def max_dim(self) -> int:
+        """N̂, the largest dimension of a leaf."""
+        return max(leaf.dim for leaf in self.leaves)
+
+    @property
+    def converged(self) -> bool:
+        """Whether η ≤ tol on the training set of every leaf."""
+        return all(leaf.max_estimate <= self.settings.tol for leaf in self.leaves)
+
+    @property
+    def reached(self) -> float:
+        """The tightest tolerance that `prune` can give."""
+        return max(self._least_on_path[leaf.label] for leaf in self.leaves)
+
+    def locate(self, mu: ArrayLike) -> Any:
+        """The leaf that holds μ, or a list for a batch. A shared face goes to the upper child."""
+        points, batch = self.problem.domain.points(mu)
+        leaves = [self._descend(point) for point in points.tolist()]
+        return leaves if batch else leaves[0]
+
+    def space(self, node: Node) -> ReducedModel:
+        """The reduced model of a node; rebuilt from its history if the basis was not kept."""
+        if self.nodes.get(checks.instance("node", node, Node).label) is not node:
+            raise ValueError(f"node {node.label} belongs to another tree")
+        key = node.label, node.dim
+        if (space := self._spaces.pop(key, None)) is None:
+            projection = node.projection or replay(self.problem, node.history)
+            projection = projection.truncate(self.problem, node.dim)
+            met = node.max_estimate <= self.settings.tol
+            reason = MET if met else exhaustion(self.problem, node.history) or OUT_OF_STEPS
+            space = ReducedModel(self.problem, projection, node.history, met, reason)
+        self._spaces[key] = space  # last in the order, as the most recently used
+        if not self.recipe.keep_bases and len(self._spaces) > REBUILT_SPACES:
+            del self._spaces[next(iter(self._spaces))]
+        return space
+
+    def by_space(self, points: Array) -> Iterator[tuple[ReducedModel, Array]]:
+        rows: dict[Node, list[int]] = {}
+        for row, point in enumerate(points.tolist()):
+            rows.setdefault(self._descend(point), []).append(row)
+        return ((self.space(leaf), np.array(indices)) for leaf, indices in rows.items())
+
+    def solve(self, mu: ArrayLike) -> Any:
+        """The coefficients in the leaf's basis, (steps + 1, leaf.dim); for a batch, a list."""
+        points, batch = self.problem.domain.points(mu)
+        solutions: dict[int, Array] = {}
+        for space, rows in self.by_space(points):
+            solutions.update(zip(rows, space.solve(points[rows]), strict=True))
+        return [solutions[row] for row in range(len(points))] if batch else solutions[0]
+
+    def query(self, mu: ArrayLike) -> tuple[Array, float]:
+        point = self.problem.domain.point(mu)
+        return self.space(self._descend(point.tolist())).query_at(point)
+
+    def prune(self, tol: float) -> Tree:
+        """The tree that a build to the looser `tol` gives, without computing."""
+        tol = checks.number("tol", tol)
+        self._require_reached("tol", tol)
+        recipe = replace(self.recipe, settings=self.settings._replace(tol=tol))
+        return Tree(recipe, self.nodes_within(tol), MET)
+
+    def nodes_within(self, tol: float) -> dict[str, Node]:
+        """The nodes that are left when each branch ends at its first step that meets `tol`."""
+        nodes, waiting = {}, [ROOT]
+        while waiting:
+            node = self.nodes[waiting.pop()]
+            met = [n for n, step in enumerate(node.history, 1) if step.max_estimate <= tol]
+            if met:
+                node = replace(node, history=node.history[: met[0]])
+            elif node.label + "0" in self.nodes:
+                waiting += [node.label + "1", node.label + "0"]
+            nodes[node.label] = node
+        return nodes
+
+    def curves(self, tolerances: ArrayLike | None = None) -> Curves:
+        """K(ε) and N̂(ε) of all the pruned trees; by default from the root's η down to `reached`."""
+        if tolerances is None:
+            ends = np.maximum([self._least_on_path[ROOT], self.reached], np.finfo(float).tiny)
+            tolerances = np.geomspace(ends[0], ends[1], 60).clip(self.reached)
+        tolerances = checks.array("tolerances", tolerances, (None,))
+        self._require_reached("tolerances", tolerances.min(initial=np.inf))
+        # A step ends a leaf for those ε that it meets, and that no step on its path met before.
+        spans = []
+        for label, node in self.nodes.items():
+            before = self._least_on_path.get(label[:-1], np.inf)
+            for step in node.history:
+                spans.append((step.max_estimate, before, step.dim))
+                before = min(before, step.max_estimate)
+        low, high, dims = np.array(spans).T
+        leaf_dims = [dims[(low <= tol) & (tol < high)] for tol in tolerances]
+        counts, largest = [len(d) for d in leaf_dims], [d.max() for d in leaf_dims]
+        return Curves(tolerances, np.array(counts, int), np.array(largest, int))
+
+    def recompute(self, label: str) -> Node:
+        """Build one node afresh, from its label, the settings and τ alone."""
+        if checks.instance("label", label, str) not in self.nodes:
+            raise ValueError(f"label {label!r:.60} is not a node of this tree")
+        return self.recipe.build(label)
+
+    def _require_reached(self, name: str, tol: float) -> None:
+        if tol < self.reached:
+            raise ValueError(
+                f"{name} = {tol:g} is tighter than the {self.reached:.3g} that this tree has "
+                "reached: use refine(tree, tol)"
+            )
+
+    @cached_property
+    def _least_on_path(self) -> dict[str, float]:
+        """For each node, the least max η of any step from the root down to it."""
+        least: dict[str, float] = {}
+        for label in sorted(self.nodes):  # a parent sorts before its children
+            own = min(step.max_estimate for step in self.nodes[label].history)
+            least[label] = min(own, least.get(label[:-1], np.inf))
+        return least
+
+    @cached_property
+    def _cuts(self) -> dict[str, tuple[int, float]]:
+        """For each inner node, the axis and the position at which it is split."""
+        cuts = {}
+        for label, node in self.nodes.items():
+            if upper := self.nodes.get(label + "1"):
+                axis = self.recipe.longest_edge(node.box)[0]
+                cuts[label] = axis, float(upper.box.lower[axis])
+        return cuts
+
+    def _descend(self, point: list[float]) -> Node:
+        label = ROOT
+        while cut := self._cuts.get(label):
+            label += "1" if point[cut[0]] >= cut[1] else "0"
+        return self.nodes[label]

@@ -1,0 +1,1 @@
+"""Tools that know nothing of reduced bases: checks, boxes, solvers and eigenvalue bounds."""
