@@ -60,7 +60,8 @@ def execute(path: Path) -> Any:
         coalesce_streams=True,
         resources={"metadata": {"path": path.parent}},
     )
-    client.execute(env={**os.environ, "TQDM_DISABLE": "1", "PYTHONPATH": search_path})
+    variables = {"TQDM_DISABLE": "1", "PYTHONPATH": search_path, "PLOTLY_RENDERER": ""}
+    client.execute(env={**os.environ, **variables})
     del notebook.cells[0]
     for cell in notebook.cells:
         for output in cell.get("outputs", []):
@@ -141,6 +142,9 @@ def refresh(paths: list[Path]) -> bool:
 
 
 if __name__ == "__main__":
+    for stream in sys.stdout, sys.stderr:  # a Windows console may have no η
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("notebooks", nargs="*", type=Path, help="all of them if left out")
     try:

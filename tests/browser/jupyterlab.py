@@ -74,9 +74,9 @@ def listening_port(runtime):
     return None
 
 
-def open_notebook(browser, url, height=1500, scale=1):
-    """A page that shows the notebook, once its kernel is ready."""
-    page = browser.new_page(viewport={"width": 1150, "height": height}, device_scale_factor=scale)
+def open_notebook(browser, url, height=680, scale=1):
+    """A laptop's window on the notebook, with the file browser open, once its kernel is ready."""
+    page = browser.new_page(viewport={"width": 1366, "height": height}, device_scale_factor=scale)
     page.set_default_timeout(PATIENCE * 1000)
     page.goto(url)
     page.wait_for_function(
@@ -88,11 +88,19 @@ def open_notebook(browser, url, height=1500, scale=1):
     page.evaluate(
         """async () => {
             await jupyterapp.restored;
-            jupyterapp.shell.collapseLeft();
+            jupyterapp.shell.activateById("filebrowser");
             await jupyterapp.shell.currentWidget.sessionContext.ready;
         }"""
     )
     return page
+
+
+def set_theme(page, theme):
+    """Switch JupyterLab to "light" or "dark", and wait until the labs have followed."""
+    script = "theme => jupyterapp.commands.execute('apputils:change-theme', {theme})"
+    page.evaluate(script, f"JupyterLab {theme.title()}")
+    page.locator(f".lab-figure[data-theme={theme}]").first.wait_for()
+    page.locator("#jupyterlab-splash").wait_for(state="detached")
 
 
 def write_empty_notebook(path):
@@ -123,7 +131,8 @@ class LabView:
     def __init__(self, root):
         self.root, self.page = root, root.page
         self.figure = root.locator(".lab-figure")
-        self.controls = root.locator(".widget-slider, .widget-dropdown, .widget-checkbox")
+        controls = root.locator(".widget-slider, .widget-dropdown, .widget-checkbox")
+        self.controls = controls.filter(visible=True)
         self.start_button, self.stop_button = root.locator(".lab-start"), root.locator(".lab-stop")
         self.state, self.status = root.locator(".lab-state"), root.locator(".lab-status")
         root.locator(".lab-figure[data-revision], .lab-error").first.wait_for()

@@ -2,11 +2,13 @@
 
 Plotly's FigureWidget patches a figure piece by piece and hears back from the browser each time.
 Here a whole figure travels as one message, which is quicker and is safe from a worker thread.
+Under a dark theme the browser turns each grey into its opposite, so figures are drawn for white.
 """
 
 from __future__ import annotations
 
 from functools import cache
+from importlib.resources import files
 
 import anywidget
 import plotly.graph_objects as go
@@ -15,63 +17,21 @@ from plotly.offline import get_plotlyjs
 
 from ..plots.style import CONFIG
 
-SCRIPT = """
-function load(source) {
-  const module = { exports: {} };
-  new Function("module", "define", source)(module);
-  return module.exports;
-}
-
-function render({ model, el }) {
-  const Plotly = (globalThis.treerbPlotly ??= load(model.get("library")));
-  const plot = el.appendChild(document.createElement("div"));
-  plot.className = "lab-figure";
-
-  async function draw() {
-    const revision = model.get("revision");
-    const { data, layout } = JSON.parse(model.get("figure"));
-    plot.style.height = `${layout.height ?? 450}px`;
-    const live = { uirevision: "keep the zoom", clickanywhere: true, autosize: true };
-    await Plotly.react(plot, data, { ...live, ...layout }, model.get("config"));
-    plot.dataset.revision = revision;
-  }
-
-  function report({ xaxes, xvals, yvals }) {
-    if (xaxes?.length) {
-      model.send({ panel: Number(xaxes[0]._id.slice(1) || 1), x: xvals[0], y: yvals[0] });
-    }
-  }
-
-  // Wait for a width: a figure first drawn off the page keeps a legend laid out for a narrow one.
-  let started;
-  const resizing = new ResizeObserver(() => {
-    if (!plot.offsetWidth) return;
-    if (started) return started.then(() => Plotly.Plots.resize(plot));
-    started = draw().then(() => plot.on("plotly_click", report));
-    model.on("change:revision", draw);
-  });
-  resizing.observe(el);
-  return () => {
-    resizing.disconnect();
-    Plotly.purge(plot);
-  };
-}
-
-export default { render };
-"""
+SCRIPT = files(__package__).joinpath("canvas.js").read_text("utf-8")
+STYLE = files(__package__).joinpath("lab.css").read_text("utf-8")
 
 
 class Canvas(anywidget.AnyWidget):
     """`show` replaces the figure. A click arrives at `on_msg` as {"panel", "x", "y"}."""
 
-    _esm = SCRIPT
+    _esm, _css = SCRIPT, STYLE
     library = traitlets.Unicode().tag(sync=True)
     config = traitlets.Dict(CONFIG).tag(sync=True)
     figure = traitlets.Unicode('{"data": [], "layout": {}}').tag(sync=True)
     revision = traitlets.Int().tag(sync=True)
 
     def __init__(self) -> None:
-        super().__init__(library=_plotly_script(), layout={"width": "100%"})
+        super().__init__(library=_plotly_script(), layout={"width": "100%", "margin": "0"})
 
     def show(self, figure: go.Figure) -> None:
         text = figure.to_json(validate=False)

@@ -40,15 +40,14 @@ def choice(label: str, options: Sequence[Any] | Mapping[str, Any], value: Any = 
     """A menu of values, or of {text: value}. It starts at `value`, or else at the first."""
     pairs = list(options.items()) if isinstance(options, Mapping) else list(options)
     start = {} if value is None else {"value": value}
-    return widgets.Dropdown(options=pairs, **start, **_look(label))
+    return widgets.Dropdown(options=pairs, **start, **_look(label, "auto"))
 
 
-def _look(label: str) -> dict[str, Any]:
-    label_width = "100px" if len(label) <= 14 else "initial"
-    layout = {"width": "290px" if len(label) <= 18 else "380px"}
-    return {"description": label, "style": {"description_width": label_width}, "layout": layout}
+def _look(label: str, width: str) -> dict[str, Any]:
+    style = {"description_width": "initial"}
+    return {"description": label, "style": style, "layout": {"width": width}}
 
 
 def _slider_look(label: str) -> dict[str, Any]:
     """A slider reports when it is let go, so that redraws never queue up."""
-    return {"continuous_update": False, **_look(label)}
+    return {"continuous_update": False, **_look(label, f"{180 + 7 * len(label)}px")}

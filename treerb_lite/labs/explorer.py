@@ -49,7 +49,7 @@ def explorer(
         "tol": log_slider("tolerance ε", min(1e-4, tol), max(10, tol), tol),
     }
     if problem is None:
-        controls["d"] = choice("domain", {"D_I: speed": 1, "D_II: direction, speed": 2}, 2)
+        controls["d"] = choice("domain", {"I: speed": 1, "II: direction, speed": 2}, 2)
         controls["bound"] = choice("inf-sup bound", {"the paper's": "paper", "sharp": "sharp"})
     else:
         checks.instance("problem", problem, Problem)

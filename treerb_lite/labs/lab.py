@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -20,9 +20,26 @@ Click = Callable[[int, float, float], Mapping[str, Any] | None]
 class Lab:
     """Shows `draw(**values)`, and again whenever one of the `controls` moves.
 
-    `draw` returns a figure, or a figure and a line of plain text to stand above it.
-    `on_click(panel, x, y)` may return new values for some controls.
-    What either raises is shown in the lab, and kept in `error`.
+    With a figure of at most 400 pixels, a lab fits a laptop's window. It follows the dark theme.
+
+    Parameters
+    ----------
+    title : str
+    draw : callable
+        Returns a figure, or a figure and a line of plain text to stand above it.
+    controls : dict
+        Widgets, such as `slider` makes, by the names of the arguments of `draw`.
+    on_click : callable, optional
+        ``on_click(panel, x, y)`` may return a dict of new values for some controls.
+    groups : dict, optional
+        ``{caption: names}`` puts those controls in a row of their own, after a short caption.
+
+    Attributes
+    ----------
+    figure : plotly.graph_objects.Figure
+    status : str
+    error : Exception or None
+        What `draw` or `on_click` last raised. The lab shows it in place of the status.
     """
 
     def __init__(
@@ -31,6 +48,8 @@ class Lab:
         draw: Callable[..., Any],
         controls: Mapping[str, Any],
         on_click: Click | None = None,
+        *,
+        groups: Mapping[str, Sequence[str]] | None = None,
     ) -> None:
         self.title, self.controls = title, dict(controls)
         self.figure, self.status = go.Figure(), ""
@@ -42,10 +61,10 @@ class Lab:
         self._canvas.on_msg(lambda _, click, __: self.click(**click))
         for control in self.controls.values():
             control.observe(self._moved, "value")
-        heading = widgets.HTML(f"<b style='font-size: 1.15em'>{escape(title)}</b>")
-        frame = {"border": "1px solid #CCC", "padding": "6px 10px", "max_width": "1100px"}
-        parts = [heading, *self._control_rows(), self._status_line, self._canvas]
-        self.widget = widgets.VBox(parts, layout=frame).add_class("treerb-lab")
+        name = widgets.HTML(f"<b class='lab-title'>{escape(title)}</b>")
+        heading = row(name, *self._buttons()).add_class("lab-heading")
+        parts = [heading, *self._control_rows(groups), self._status_line, self._canvas]
+        self.widget = widgets.VBox(parts).add_class("treerb-lab")
         self.redraw()
 
     def __repr__(self) -> str:
@@ -56,6 +75,7 @@ class Lab:
 
     @property
     def values(self) -> dict[str, Any]:
+        """The value of each control, by its name."""
         return {name: control.value for name, control in self.controls.items()}
 
     def set(self, **values: Any) -> None:
@@ -78,6 +98,7 @@ class Lab:
                 self.set(**values)
 
     def redraw(self) -> None:
+        """Call `draw`, and show what it returns."""
         with self._lock, self._showing_errors():
             drawn = self._drawing()
             self.figure, self.status = drawn if isinstance(drawn, tuple) else (drawn, "")
@@ -92,8 +113,18 @@ class Lab:
         if not self._setting:
             self.redraw()
 
-    def _control_rows(self) -> list[Any]:
-        return [row(*self.controls.values())]
+    def _buttons(self) -> list[Any]:
+        return []
+
+    def _control_rows(self, groups: Mapping[str, Sequence[str]] | None) -> list[Any]:
+        loose, rows = dict(self.controls), []
+        for caption, names in (groups or {}).items():
+            if unknown := set(names) - loose.keys():
+                raise ValueError(f"groups names {sorted(unknown)}, not among {list(loose)}")
+            if names:
+                label = widgets.Label(caption).add_class("lab-caption")
+                rows.append(row(label, row(*map(loose.pop, names))).add_class("lab-group"))
+        return [*rows, row(*loose.values())] if loose else rows
 
     @contextmanager
     def _showing_errors(self) -> Iterator[None]:
@@ -109,7 +140,7 @@ class Lab:
 def row(*controls: Any) -> Any:
     """Widgets side by side, wrapped to the width of the page."""
     items = [_with_buttons(item) if isinstance(item, Player) else item for item in controls]
-    return widgets.Box(items, layout={"flex_flow": "row wrap", "align_items": "center"})
+    return widgets.Box(items).add_class("lab-row")
 
 
 def _with_buttons(slider: Player) -> Any:

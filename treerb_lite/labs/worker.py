@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import threading
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ClassVar
 from weakref import WeakValueDictionary
 
 import ipywidgets as widgets
 
-from .lab import Click, Lab, row
+from .lab import Click, Lab
 
 PAUSE = 0.4  # seconds from one redraw to the next: any faster, and the browser falls behind
 
@@ -44,22 +44,24 @@ class SlowLab(Lab):
         controls: Mapping[str, Any],
         on_click: Click | None = None,
         button: str = "Run",
+        *,
+        groups: Mapping[str, Sequence[str]] | None = None,
     ) -> None:
         self.result: Any = None
         self._work, self._job = work, Job(self._report)
         self._thread: threading.Thread | None = None
         self._next_redraw = 0.0
-        size = {"width": "110px"}
+        size = {"width": "auto", "min_width": "80px"}
         self._start_button = widgets.Button(description=button, button_style="primary", layout=size)
         self._stop_button = widgets.Button(description="Stop", disabled=True, layout=size)
         self._start_button.add_class("lab-start").on_click(lambda _: self.start())
         self._stop_button.add_class("lab-stop").on_click(lambda _: self.stop())
-        self._bar = widgets.FloatProgress(max=1, layout={"width": "200px"})
+        self._bar = widgets.FloatProgress(max=1, layout={"width": "140px"})
         self._state = widgets.Label().add_class("lab-state")
         if previous := self._by_title.get(title):  # the cell was run again
             previous.stop()
         self._by_title[title] = self
-        super().__init__(title, draw, controls, on_click)
+        super().__init__(title, draw, controls, on_click, groups=groups)
 
     @property
     def running(self) -> bool:
@@ -118,6 +120,5 @@ class SlowLab(Lab):
     def _drawing(self) -> Any:
         return self._draw(self.result, **self.values)
 
-    def _control_rows(self) -> list[Any]:
-        buttons = row(self._start_button, self._stop_button, self._bar, self._state)
-        return [*super()._control_rows(), buttons]
+    def _buttons(self) -> list[Any]:
+        return [self._state, self._bar, self._start_button, self._stop_button]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -93,7 +94,9 @@ class Panel:
         self.xaxis.domain = (left, right)
         place = {"x": right, "y": bottom, "yanchor": "bottom", "len": top - bottom, "xpad": 6}
         look = {"thickness": 10, "outlinewidth": 0, "exponentformat": "power"}
-        return {**place, **look, "title": {"text": title, "side": "right"}}
+        # Upright, since a rotated u reads as n. Short lines keep clear of the next panel.
+        text = "<br>".join(textwrap.wrap(title, 11, break_long_words=False, break_on_hyphens=False))
+        return {**place, **look, "title": {"text": text, "side": "top", "font": {"size": 12}}}
 
     def _choose_log_ticks(self) -> None:
         """Plotly labels 0.02 and 0.05 as a bare 2 and 5, which misleads."""

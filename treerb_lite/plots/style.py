@@ -5,6 +5,8 @@ from __future__ import annotations
 import html
 import json
 import math
+import os
+import sys
 
 import plotly.graph_objects as go
 import plotly.io as pio
@@ -56,8 +58,13 @@ def log_ticks(low: float, high: float) -> tuple[list[float], list[str]]:
 def show_figure(figure: go.Figure) -> None:
     """Display a figure in JupyterLab, with a fixed text that a stored notebook can share.
 
-    Plotly's own renderers would do, but importing them takes every kernel two seconds.
+    Plotly's own renderers would do, but importing them takes every kernel two seconds. They
+    are used if PLOTLY_RENDERER or ``plotly.io.renderers.default`` names another one.
     """
+    loaded = os.environ.get("PLOTLY_RENDERER") or "plotly.io._renderers" in sys.modules
+    if loaded and pio.renderers.default != "plotly_mimetype":
+        figure._ipython_display_()
+        return
     content = {**json.loads(figure.to_json(validate=False)), "config": CONFIG}
     display({"application/vnd.plotly.v1+json": content, "text/plain": FIGURE_TEXT}, raw=True)
 
