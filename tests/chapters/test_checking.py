@@ -1,9 +1,11 @@
 """What all checkers share."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from tests.helpers import assert_checker_works
-from treerb_lite.chapters.checking import check
+from treerb_lite.chapters.checking import Counted, check, generator, judge, seeded
 
 
 def test_the_checker_names_each_kind_of_mistake():
@@ -18,7 +20,44 @@ def test_the_checker_names_each_kind_of_mistake():
         "NaN": lambda x: x / 0,
         "IndexError": lambda x: x[9],
         "changes its arguments": lambda x: np.multiply(x, 2, out=x),
-        "test 2 of 2": lambda x: 2 * abs(x),
+        "x = [2, -1]\nyour function returned: [4, 2]\nexpected: [4, -2]": lambda x: 2 * abs(x),
         "without calling": 3.0,
     }
     assert_checker_works(checker, [lambda x: x + x, lambda x: [2 * v for v in x]], wrong)
+
+
+def test_a_rejection_keeps_the_smallest_failing_input_and_the_result_as_it_was_returned():
+    def direction(v, _):
+        return v / np.linalg.norm(v)
+
+    cases = [(np.arange(9.0),), (np.array([3.0, 4.0]),)]
+    verdict = check("1.1", lambda v: -100 * v, lambda v: v, cases, canonical=direction)
+    assert "returned: [-300, -400]" in verdict.hint and verdict.inputs[0].tolist() == [3, 4]
+
+
+def test_a_small_entry_counts_when_each_is_compared_by_itself():
+    arguments = "1.1", lambda: [1, 2e-9], lambda: [1, 1e-9], [()]
+    assert check(*arguments) and not check(*arguments, entrywise=True)
+
+
+def test_a_budget_of_calls_ends_an_endless_answer_that_swallows_errors():
+    def endless(f):
+        while True:
+            with suppress(Exception):
+                f(1)
+
+    def checker(answer):
+        def fault(result, f):
+            return "" if f.calls == [(result,)] else "Return what you asked for."
+
+        return judge("1.1", answer, [(Counted(abs, 3, "abs"),)] * 2, fault)
+
+    assert "calls <abs> more than 3 times" in checker(endless).hint
+    assert checker(lambda f: f(2)) and "what you asked for" in checker(lambda f: f(-2)).hint
+
+
+def test_a_seed_changes_the_data_inside_its_block_alone():
+    usual = generator("1.1").random()
+    with seeded(7):
+        assert generator("1.1").random() == generator("1.1").random() != usual
+    assert generator("1.1").random() == usual != generator("1.2").random()

@@ -1,33 +1,100 @@
-"""Try a student's function against a reference, and say what is likely to be wrong."""
+"""Try a student's function, and show a small input on which it fails."""
 
 from __future__ import annotations
 
 import copy
+import inspect
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence, Sized
-from dataclasses import dataclass
+import zlib
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
+from ..numerics import checks
+from .comparing import dense, form_fault, gap, shown, size
+
 Function = Callable[..., Any]
 CORRECT, WRONG, NOT_ATTEMPTED = "correct", "not yet", "not attempted"
+
+_seed = ContextVar("seed", default=0)
 
 
 @dataclass(frozen=True, repr=False)
 class Verdict:
-    """The outcome of a check. It is true if the answer is right, and shows as one line."""
+    """The outcome of a check. It is true if the answer is right.
+
+    Attributes
+    ----------
+    exercise, outcome, hint : str
+        The outcome is "correct", "not yet" or "not attempted".
+    inputs : tuple
+        The arguments on which a wrong answer fails: try ``answer(*verdict.inputs)``.
+    """
 
     exercise: str
     outcome: str
     hint: str = ""
+    inputs: tuple[Any, ...] = field(default=(), compare=False)
 
     def __bool__(self) -> bool:
         return self.outcome == CORRECT
 
     def __repr__(self) -> str:
         return f"Exercise {self.exercise}: {self.outcome}. {self.hint}".strip()
+
+
+@contextmanager
+def seeded(seed: int) -> Iterator[None]:
+    """Inside this block the checkers draw other data, which students have not seen."""
+    token = _seed.set(checks.integer("seed", seed, least=0))
+    try:
+        yield
+    finally:
+        _seed.reset(token)
+
+
+def generator(exercise: str) -> np.random.Generator:
+    """The source of one checker's random data."""
+    return np.random.default_rng([_seed.get(), zlib.crc32(exercise.encode())])
+
+
+class OverBudget(BaseException):
+    """Ends an answer that makes too many calls. Its own `except Exception` cannot catch this."""
+
+
+class Counted:
+    """An argument that the answer may call at most `budget` times. `calls` has each call's input.
+
+    Each run of an answer gets a fresh copy. `name` is how a rejection shows it.
+    """
+
+    def __init__(self, function: Function, budget: int, name: str) -> None:
+        self.function, self.budget, self.name = function, budget, name
+        self.calls: list[tuple[Any, ...]] = []
+
+    def __repr__(self) -> str:
+        return f"<{self.name}>"
+
+    def __call__(self, *arguments: Any, **options: Any) -> Any:
+        if len(self.calls) >= self.budget:
+            raise OverBudget(f"Your function calls {self!r} more than {self.budget} times.")
+        self.calls.append(copy.deepcopy((*arguments, *options.values())))
+        return self.function(*arguments, **options)
+
+
+@dataclass(frozen=True)
+class _Trial:
+    """One run of an answer."""
+
+    case: Sequence[Any]
+    arguments: list[Any]  # the copies that the answer got
+    result: Any = None
+    failure: str = ""  # why there is no result to judge
 
 
 def check(
@@ -40,54 +107,105 @@ def check(
     rtol: float = 1e-6,
     atol: float = 0.0,
     canonical: Function | None = None,
+    entrywise: bool = False,
 ) -> Verdict:
-    """Compare `answer(*case)` with `reference(*case)` for each case. It never raises for `answer`.
+    """Compare ``answer(*case)`` with ``reference(*case)`` for each case. It never raises for it.
 
-    mistakes    {hint: a function that makes that mistake}
-    rtol, atol  a result may be off by atol + rtol × the largest entry of the reference
-    canonical   canonical(result, *case) removes what is free in a result, such as a mode's sign
+    Parameters
+    ----------
+    mistakes : dict
+        {hint: a function that makes that mistake}.
+    rtol, atol : float
+        An entry may be off by atol + rtol × the reference's largest entry, or with `entrywise`
+        × the same entry.
+    canonical : function
+        ``canonical(result, *case)`` removes what is free in a result, such as a mode's sign.
     """
+    trials = _trials(exercise, answer, cases)
+    if isinstance(trials, Verdict):
+        return trials
+
+    def fault(trial: _Trial, function: Function) -> str:
+        got, expected = trial.result, _call(function, _copies(trial.case))
+        if found := trial.failure or form_fault(got, expected):
+            return found
+        if canonical is not None:
+            expected = canonical(expected, *trial.case)
+            try:
+                got = _call(canonical, [got, *trial.case])
+            except Exception as error:
+                return f"Your result cannot be used: {error}"
+        return form_fault(got, expected) or gap(got, expected, rtol, atol, entrywise)
+
+    def is_made(mistake: Function) -> bool:
+        with suppress(Exception, OverBudget):  # a mistake may break down on some case
+            return not any(fault(trial, mistake) for trial in trials)
+        return False
+
+    for trial in trials:
+        if found := fault(trial, reference):
+            hints = (hint for hint, mistake in (mistakes or {}).items() if is_made(mistake))
+            label = "one right answer" if canonical else "expected"
+            right = f"{label}: {shown(_call(reference, _copies(trial.case)))}"
+            return _rejection(exercise, answer, trial, next(hints, found), right)
+    return Verdict(exercise, CORRECT, f"All {len(trials)} tests pass.")
+
+
+def judge(exercise: str, answer: Any, cases: Iterable[Sequence[Any]], fault: Function) -> Verdict:
+    """Check an exercise that has many right answers, or a rule about how to reach one.
+
+    ``fault(result, *arguments)`` returns a hint, or nothing if the result is right. It gets the
+    very arguments that the answer got, so it can read the calls of a `Counted`.
+    """
+    trials = _trials(exercise, answer, cases)
+    if isinstance(trials, Verdict):
+        return trials
+    for trial in trials:
+        found = trial.failure or (form_fault(None, 0) if trial.result is None else "")
+        try:
+            found = found or _call(fault, [trial.result, *trial.arguments])
+        except Exception as error:
+            found = f"Your result cannot be used: {type(error).__name__}: {error}"
+        if found:
+            return _rejection(exercise, answer, trial, found)
+    return Verdict(exercise, CORRECT, f"All {len(trials)} tests pass.")
+
+
+def _trials(exercise: str, answer: Any, cases: Iterable[Sequence[Any]]) -> list[_Trial] | Verdict:
+    """A run for each case, the smallest first; or the verdict, if there is nothing to run."""
     if answer is None or answer is ...:
         return Verdict(exercise, NOT_ATTEMPTED)
     if not callable(answer):
         return Verdict(exercise, WRONG, "Pass the function itself, without calling it.")
-    cases = list(cases)
-    results = []
-    for number, case in enumerate(cases, start=1):
-        arguments = _copies(case)
+    trials = []
+    for case in sorted(cases, key=size):
+        arguments, result, failure = _copies(case), None, ""
         try:
-            results.append(_call(answer, arguments))
+            result = _call(answer, arguments)
+            if not all(map(_unchanged, case, arguments)):
+                failure = "Your function changes its arguments: work on a copy."
         except NotImplementedError:
             return Verdict(exercise, NOT_ATTEMPTED)
+        except OverBudget as error:
+            failure = str(error)
         except (Exception, SystemExit) as error:
-            raised = f"{type(error).__name__}: {error}"
-            return Verdict(exercise, WRONG, f"On test {number} your function raised {raised}")
-        if not all(map(_unchanged, case, arguments)):
-            return Verdict(exercise, WRONG, "Your function changes its arguments: work on a copy.")
-    if all(result is ... for result in results):
-        return Verdict(exercise, NOT_ATTEMPTED)
+            failure = f"Your function raised {type(error).__name__}: {error}"
+        # A copy, since an answer may return the same array again, with other contents.
+        trials.append(_Trial(case, arguments, _copies([result])[0], failure))
+    return Verdict(exercise, NOT_ATTEMPTED) if all(t.result is ... for t in trials) else trials
 
-    def fault(function: Function) -> str:
-        """How the answer's results first differ from those of `function`; empty if they agree."""
-        for number, (case, got) in enumerate(zip(cases, results, strict=True), start=1):
-            expected = _call(function, _copies(case))
-            found = _form_fault(got, expected)
-            if not found and canonical is not None:
-                expected = canonical(expected, *case)
-                try:
-                    got = _call(canonical, [got, *case])
-                except Exception as error:
-                    return f"On test {number} your result cannot be used: {error}"
-            if found := found or _form_fault(got, expected) or _gap(got, expected, rtol, atol):
-                return f"On test {number} of {len(cases)} {found}" + "." * (found[-1] != "?")
-        return ""
 
-    if not (difference := fault(reference)):
-        return Verdict(exercise, CORRECT, f"All {len(cases)} tests pass.")
-    for hint, mistake in (mistakes or {}).items():
-        if not fault(mistake):
-            return Verdict(exercise, WRONG, hint)
-    return Verdict(exercise, WRONG, difference)
+def _rejection(exercise: str, answer: Any, trial: _Trial, hint: str, *more: str) -> Verdict:
+    """The hint, then the input under the answer's own names, then what the answer returned."""
+    names = [f"argument {number + 1}" for number in range(len(trial.case))]
+    with suppress(TypeError, ValueError):
+        own = list(inspect.signature(answer).parameters)
+        names = own[: len(names)] if len(own) >= len(names) else names
+    lines = [hint + "." * (hint[-1] not in ".?"), "For the input"]
+    lines += [f"    {name} = {shown(value)}" for name, value in zip(names, trial.case)]
+    if trial.result is not None or not trial.failure:
+        lines.append(f"your function returned: {shown(trial.result)}")
+    return Verdict(exercise, WRONG, "\n".join([*lines, *more]), tuple(_copies(trial.case)))
 
 
 def _call(function: Function, arguments: Sequence[Any]) -> Any:
@@ -95,62 +213,25 @@ def _call(function: Function, arguments: Sequence[Any]) -> Any:
         return function(*arguments)
 
 
-def _is_data(value: Any) -> bool:
-    return isinstance(value, np.ndarray | list) or sp.issparse(value)
+def _copies(values: Iterable[Any]) -> list[Any]:
+    def fresh(value: Any) -> Any:
+        if isinstance(value, Counted):
+            return Counted(value.function, value.budget, value.name)
+        if type(value) in (list, tuple):
+            return type(value)(map(fresh, value))
+        if type(value) is dict:
+            return dict(zip(value, map(fresh, value.values())))
+        return value.copy() if isinstance(value, np.ndarray | set) or sp.issparse(value) else value
 
-
-def _copies(case: Sequence[Any]) -> list[Any]:
-    return [copy.deepcopy(value) if _is_data(value) else value for value in case]
+    return list(map(fresh, values))
 
 
 def _unchanged(before: Any, after: Any) -> bool:
-    if isinstance(before, list):
-        return len(before) == len(after) and all(map(_unchanged, before, after))
-    return not _is_data(before) or np.array_equal(_dense(before), _dense(after))
-
-
-def _dense(value: Any) -> Any:
-    return np.asarray(value.toarray() if sp.issparse(value) else value)
-
-
-def _form_fault(got: Any, expected: Any) -> str:
-    """What is wrong with the kind or the shape of a result."""
-    if got is None and expected is not None:
-        return "your function returned None: is a return missing?"
-    if isinstance(expected, tuple):
-        if len(got if np.iterable(got) and isinstance(got, Sized) else ()) != len(expected):
-            return f"your function should return {len(expected)} values"
-        return next(filter(None, map(_form_fault, got, expected)), "")
-    expected = _dense(expected)
-    try:
-        values = _dense(got)
-    except ValueError:
-        return "your result has rows of different lengths"
-    numeric = expected.dtype.kind in "biufc"
-    if numeric and values.dtype.kind not in "biufc":
-        return f"your result is a {type(got).__name__}, where numbers are expected"
-    if values.shape != expected.shape:
-        wanted = f"shape {expected.shape}" if expected.shape else "a single value"
-        return f"your result has shape {values.shape}, where {wanted} is expected"
-    if numeric and np.isfinite(expected).all() and not np.isfinite(values).all():
-        return "your result holds NaN or infinity"
-    return ""
-
-
-def _gap(got: Any, expected: Any, rtol: float, atol: float) -> str:
-    """How two results of one form differ."""
-    if isinstance(expected, tuple):
-        gaps = (_gap(*pair, rtol, atol) for pair in zip(got, expected, strict=True))
-        return next((f"{gap}, in value {n}" for n, gap in enumerate(gaps, start=1) if gap), "")
-    got, expected = _dense(got), _dense(expected)
-    if expected.dtype.kind not in "iufc":
-        same = np.array_equal(got, expected)
-        return "" if same else f"you get {got.tolist()!r:.60}, not {expected.tolist()!r:.60}"
-    allowed = atol + rtol * np.abs(expected[np.isfinite(expected)]).max(initial=0)
-    if np.allclose(got, expected, rtol=0, atol=allowed, equal_nan=True):
-        return ""
-    if not expected.shape:
-        return f"you get {got:.7g}, where {expected:.7g} is expected"
-    worst = np.unravel_index(np.abs(got - expected).argmax(), got.shape)
-    entry = [int(index) for index in worst]
-    return f"entry {entry} is {got[worst]:.7g}, where {expected[worst]:.7g} is expected"
+    if type(before) is dict:
+        return _unchanged(list(before.items()), list(after.items()))
+    if type(before) in (list, tuple):
+        same_length = type(after) is type(before) and len(before) == len(after)
+        return same_length and all(map(_unchanged, before, after))
+    if isinstance(before, np.ndarray) or sp.issparse(before):
+        return np.array_equal(dense(before), dense(after))
+    return before is after or isinstance(before, Counted) or np.array_equal(before, after)

@@ -41,12 +41,13 @@ def residual_ratio(problem: Problem, mu: ArrayLike, error: ArrayLike) -> float:
 
 
 @one_thread()
-def worst_case(problem: Problem, mu: ArrayLike) -> tuple[float, Array]:
+def worst_case(problem: Problem, mu: ArrayLike, exact_start: bool = False) -> tuple[float, Array]:
     """β(μ) and a trajectory of X_h norm 1 that attains it: `rb.worst_trajectory`, but sparse.
 
     1/β² is the largest eigenvalue of B⁻ᵀG_X B⁻¹G_Y. Lanczos' method finds it with one solve
     forwards and one backwards in time an iteration. The value is the ratio of the trajectory
     returned, so it approaches β from above: it is a measurement, and no lower bound.
+    With `exact_start` only errors with e⁰ = 0 compete, which are those of our reduced models.
     """
     maps = _SpaceTime(checks.instance("problem", problem, Problem), mu)
     shape = (problem.steps + 1, problem.dofs)
@@ -59,11 +60,16 @@ def worst_case(problem: Problem, mu: ArrayLike) -> tuple[float, Array]:
 
         return LinearOperator((size, size), apply, dtype=float)
 
+    def load(v: Array) -> Array:
+        rows = maps.test_product(v)
+        rows[0] *= not exact_start
+        return rows
+
     g_y = maps.test_product
-    pencil = chain(g_y, maps.forwards, maps.trial_product, maps.backwards, g_y)
+    pencil = chain(load, maps.forwards, maps.trial_product, maps.backwards, load)
     start = np.random.default_rng(0).standard_normal(size)
     _, v = eigsh(pencil, 1, chain(g_y), Minv=chain(maps.test_riesz), v0=start, tol=1e-4, **SEEDED)
-    e = maps.forwards(g_y(v.reshape(shape)))
+    e = maps.forwards(load(v.reshape(shape)))
     e /= problem.norm(e) * np.sign(e.flat[np.abs(e).argmax()])
     return residual_norm(problem, mu, e), e
 
