@@ -1,5 +1,7 @@
 """Problems from weak forms, against solutions that the elements hold exactly."""
 
+import pickle
+
 import numpy as np
 import pytest
 import skfem
@@ -13,11 +15,13 @@ ELEMENTS = [
     (skfem.MeshLine, skfem.ElementLineP2),
     (skfem.MeshTri, skfem.ElementTriP1),
     (skfem.MeshTri, skfem.ElementTriP2),
+    (skfem.MeshQuad, skfem.ElementQuad1),
     (skfem.MeshQuad, skfem.ElementQuad2),
     (skfem.MeshTet, skfem.ElementTetP1),
     (skfem.MeshTet, skfem.ElementTetP2),
     (skfem.MeshHex, skfem.ElementHex1),
 ]
+P1 = skfem.ElementTriP1()
 BOX = rb.Box([0.5, 1], [4, 3])
 MU = np.array([3.0, 2.0])
 
@@ -173,7 +177,15 @@ def test_from_a_weak_form_to_a_certified_tree():
         ({"operator": [(1, lambda u, v, w: grad(u) * grad(v))]}, r"operator\[0\] cannot be"),
         ({"source": [(1, mass)]}, r"source\[0\] needs a linear form"),
         ({"source": [(1, unit_load, np.sin, "left")]}, "g comes last"),
-        ({"dirichlet": "near"}, r"dirichlet\[0\] must name one of the boundaries"),
+        ({"dirichlet": "Near"}, r"dirichlet\[0\] is on 'Near'.*'near'.*'left'"),
+        ({"dirichlet": [(1, 1, None)]}, "must name a boundary or a subdomain"),
+        ({"operator": [(1, laplace, np.sin)]}, r"operator\[0\].*time.*not supported.*source"),
+        ({"operator": [(1, mass, "left", lambda t: t)]}, r"operator\[0\].*time.*not supported"),
+        ({"operator": [(lambda mu, t: t, laplace)]}, r"operator\[0\].*time.*not supported"),
+        ({"operator": [(1, lambda u, v, w: w.t * u * v)]}, "time in a form is not supported"),
+        ({"mass": [(1, mass, None, np.cos)]}, r"mass\[0\].*time.*not supported"),
+        ({"basis": cube().with_element(skfem.ElementVector(P1))}, "ElementVector.*rb.Problem"),
+        ({"basis": cube().with_element(P1 * P1)}, "ElementComposite is not supported"),
         ({"dirichlet": {"left": 1}}, "dirichlet must be a list"),
         ({"dirichlet": [("left", 1)]}, "dirichlet must be a list"),
         ({"dirichlet": [(1, lambda x: x, "left")]}, r"dirichlet\[0\] must give a number or 5"),
@@ -203,3 +215,24 @@ def test_a_field_needs_what_its_dirichlet_data_depend_on():
     ]:
         with pytest.raises(ValueError, match=message):
             problem.field(*arguments)
+
+
+def conductivity(mu):
+    return mu[0]
+
+
+def test_a_problem_pickles_if_its_user_s_functions_do():
+    mesh = cube().mesh
+    mesh = mesh.with_boundaries({"round": mesh.facets_around("far")})
+    problem = rb.from_forms(
+        skfem.Basis(mesh, P1),
+        operator=[(conductivity, laplace), (1, lambda u, v, w: u * v)],  # forms are not kept
+        dirichlet=[(conductivity, lambda x: x[1], "left", np.sin), (2, 1, "right")],
+        domain=BOX,
+        steps=3,
+    )
+    copy = pickle.loads(pickle.dumps(problem))
+    np.testing.assert_array_equal(
+        copy.field(copy.solve(MU), MU), problem.field(problem.solve(MU), MU)
+    )
+    assert copy.functional(lambda v, w: w.x[0] * w.n[0] * v, "round").sum() == pytest.approx(0.5)

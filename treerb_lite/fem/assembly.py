@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 import skfem
+from skfem.mesh.mesh_dg import MeshDG
 
 from ..numerics import checks
 from ..numerics.checks import Array
@@ -16,7 +17,13 @@ from ..numerics.checks import Array
 WHOLE_BOUNDARY = "boundary"
 
 
+def is_periodic(mesh: skfem.Mesh) -> bool:
+    """Whether each cell has coordinates of its own, as on scikit-fem's periodic meshes."""
+    return isinstance(mesh, MeshDG)
+
+
 def is_name(where: Any) -> bool:
+    """Whether `where` is a name or a group's number."""
     return isinstance(where, str | Integral) and not isinstance(where, bool)
 
 
@@ -45,7 +52,7 @@ def restrict(name: str, basis: skfem.CellBasis, where: Any) -> Any:
             f"and the boundaries {[WHOLE_BOUNDARY, *boundaries]}"
         )
     if (where := str(where)) not in subdomains:
-        return basis.boundary(facets(name, basis.mesh, where))
+        return _on_facets(basis, facets(name, basis.mesh, where))
     if where in boundaries:
         raise ValueError(
             f"{name} is on {where!r}, which is both a subdomain and a boundary: "
@@ -54,6 +61,51 @@ def restrict(name: str, basis: skfem.CellBasis, where: Any) -> Any:
     if not len(subdomains[where]):
         raise ValueError(f"{name} is on the subdomain {where!r}, which has no cells")
     return basis.with_elements(subdomains[where])
+
+
+def _on_facets(basis: skfem.CellBasis, chosen: Array) -> Any:
+    if not is_periodic(mesh := basis.mesh):
+        return basis.boundary(chosen)
+    # scikit-fem cannot integrate over these facets, but can on a copy whose cells lie apart.
+    plain = type(mesh).__bases__[-1](mesh.doflocs, mesh.dofs.element_dofs, sort_t=False)
+    sides = plain.t2f[np.isin(mesh.t2f, chosen)]
+    return skfem.FacetBasis(plain, basis.elem, facets=sides, dofs=basis.dofs)
+
+
+def dofs_on(name: str, basis: skfem.CellBasis, where: Any) -> Array:
+    """The dofs on a boundary part or a subdomain. A name that both have means the boundary."""
+    if is_name(where) and str(where) in {WHOLE_BOUNDARY, *(basis.mesh.boundaries or {})}:
+        return basis.get_dofs(facets(name, basis.mesh, where)).all()
+    if where is None:
+        raise ValueError(f"{name} must name a boundary or a subdomain, not None")
+    part = restrict(name, basis, where)
+    if isinstance(part, skfem.FacetBasis):
+        return basis.get_dofs(part.find).all()
+    return np.unique(part.element_dofs)
+
+
+def nodal_values(name: str, values: Any, basis: skfem.CellBasis, dofs: Array) -> Array:
+    """A number, a function of x or an array for the whole basis, at the given dofs."""
+    given = checks.array(name, values(basis.doflocs[:, dofs]) if callable(values) else values)
+    given, count = np.squeeze(given), len(dofs) if callable(values) else int(basis.N)
+    if not callable(values) and count == basis.mesh.nvertices and not is_periodic(basis.mesh):
+        # A value for each node of the mesh will do, though unused nodes at its end have no dof.
+        given = given[:count] if given.shape == basis.mesh.p.shape[1:] else given
+    if given.shape not in ((), (count,)):
+        raise ValueError(f"{name} must give a number or {count} values, not shape {given.shape}")
+    return given[dofs] if given.ndim and not callable(values) else np.full(len(dofs), given)
+
+
+def required_arguments(function: Any) -> int | None:
+    """How many arguments a function needs; None for a form, or for what is no function."""
+    if not callable(function) or isinstance(function, skfem.BilinearForm | skfem.LinearForm):
+        return None
+    try:
+        parameters = inspect.signature(function).parameters.values()
+    except ValueError:  # some built-in functions, such as math.log, do not say
+        return getattr(function, "nin", 1)
+    starred = inspect.Parameter.VAR_POSITIONAL, inspect.Parameter.VAR_KEYWORD
+    return sum(p.default is p.empty and p.kind not in starred for p in parameters)
 
 
 def as_form(name: str, form: Any) -> Any:
@@ -79,7 +131,10 @@ def assemble(name: str, basis: skfem.CellBasis, form: Any, where: Any = None, *,
         try:
             form = form.assemble(part)
         except (AttributeError, LookupError, TypeError, ValueError) as error:
-            raise ValueError(f"{name} cannot be assembled: {error}") from error
+            message = f"{name} cannot be assembled: {error}"
+            if "'t'" in str(error) or "'time'" in str(error):
+                message += " (time in a form is not supported: give a source term a factor g(t))"
+            raise ValueError(message) from error
     elif where is not None:
         raise ValueError(f"{name} is assembled already, so it cannot be restricted to {where!r}")
     size = int(basis.N)

@@ -12,11 +12,12 @@ from skfem import models
 from ..numerics import affine, checks
 from ..numerics.affine import Coefficient
 from ..numerics.box import Box
-from ..numerics.checks import Array, Matrix
+from ..numerics.checks import Matrix
 from ..numerics.linalg import is_positive_definite
-from .assembly import assemble, facets, is_name
-from .mesh_problem import Lifting, MeshProblem
-from .meshes import ELEMENTS
+from .assembly import assemble, is_periodic, nodal_values, required_arguments
+from .dirichlet import hold, lifting_sources
+from .mesh_problem import MeshProblem
+from .paraview import ELEMENTS
 
 Terms: TypeAlias = Sequence[tuple[Any, ...]]
 
@@ -39,28 +40,46 @@ def from_forms(
 ) -> MeshProblem:
     """The problem (∂u/∂t, v) + a(u, v; μ) = g(t) f(v; μ) on a scikit-fem basis.
 
-    A coefficient is a number or a function of μ. `where` names a subdomain or a boundary part of
-    the mesh; "boundary" is all of it. `values` is a number, a function of x, or one for each dof.
+    A coefficient is a number or a function of μ, and g is a function of t. ``where`` is the name
+    of a subdomain or a boundary part, "boundary" for all of it, or a basis on a part. ``values``
+    is a number, a function of x, or an array with an entry for each dof.
 
-    operator    (coefficient, bilinear form[, where]) terms; on a boundary, a Robin term
-    source      (coefficient, linear form[, where][, g]) terms; on a boundary, a Neumann flux
-    dirichlet   a name, or a list of names and of (coefficient, values, where[, g]) terms;
-                a bare name means u = 0, and the part named first keeps a dof that two share
-    initial     (coefficient, values) terms; u starts at 0 without them
-    mass        (number, bilinear form[, where]) terms; ∫uv if left out
-    product     the same for V; if left out, the symmetric part of a at the domain's centre
+    Parameters
+    ----------
+    basis : skfem.Basis
+        With scalar Lagrange elements of degree 1 or 2 (on hexahedra, 1).
+    operator : list of tuple
+        ``(coefficient, bilinear form[, where])`` terms. On a boundary, a Robin term.
+    domain : Box
+        The parameters.
+    source : list of tuple, optional
+        ``(coefficient, linear form[, where][, g])`` terms. On a boundary, a Neumann flux.
+    dirichlet : str or list, optional
+        Names, where u = 0, and ``(coefficient, values, where[, g])`` terms. The part named first
+        keeps a dof that two share.
+    initial : list of tuple, optional
+        ``(coefficient, values)`` terms. Without them, u starts at 0.
+    mass : list of tuple, optional
+        ``(number, bilinear form[, where])`` terms; ∫uv by default.
+    product : list of tuple, optional
+        The same for V; by default, the symmetric part of a at the domain's centre.
+    control, final_time, steps, inf_sup, continuity : optional
+        As for `Problem`.
 
-    The other arguments are those of `Problem`.
+    Returns
+    -------
+    MeshProblem
+        Its unknowns are the dofs that no Dirichlet term holds.
 
+    Examples
+    --------
     >>> basis = skfem.Basis(skfem.MeshLine().refined(3), skfem.ElementLineP1())
     >>> rod = from_forms(basis, operator=[(lambda mu: mu[0], models.laplace)],
     ...                  source=[(1.0, models.unit_load)], dirichlet="boundary", domain=Box(1, 2))
     >>> round(float(rod.solve([2])[-1].max()), 4)
     0.0625
     """
-    if not isinstance(basis, skfem.CellBasis) or type(basis.elem) not in ELEMENTS:
-        names = ", ".join(element.__name__ for element in ELEMENTS)
-        raise TypeError(f"basis must be a skfem.Basis with one of the elements {names}")
+    _check_basis(basis)
     checks.instance("domain", domain, Box)
     final_time = checks.number("final_time", final_time, positive=True)
     steps = checks.integer("steps", steps, most=checks.MAX_STEPS)
@@ -73,9 +92,9 @@ def from_forms(
     checks.integer("the number of operator terms", len(operators))
     sources = _assembled("source", source, basis, rank=1)
     masses = _sum("mass", [(1.0, models.mass)] if mass is None else mass, basis)
-    free, lifting = _dirichlet(dirichlet, basis, np.linspace(0, final_time, steps + 1))
+    free, lifting = hold(dirichlet, basis, np.linspace(0, final_time, steps + 1))
     lifting.weights(domain.center[None])  # a broken coefficient fails here, under its own name
-    sources += _lifting_sources(lifting, operators, masses, free, final_time / steps)
+    sources += lifting_sources(lifting, operators, masses, free, final_time / steps)
     initials = affine.terms("initial", initial, "(coefficient, values)")
 
     def on_free(matrix: Matrix) -> Matrix:
@@ -98,7 +117,7 @@ def from_forms(
         operator=[(theta, on_free(matrix)) for theta, matrix in operators],
         source=[(theta, vector[free], *g) for theta, vector, *g in sources],
         initial=[
-            (theta, _nodal(f"initial[{q}]", values, basis, free))
+            (theta, nodal_values(f"initial[{q}]", values, basis, free))
             for q, (theta, values) in enumerate(initials)
         ],
         control=control,
@@ -110,9 +129,42 @@ def from_forms(
     )
 
 
+def _check_basis(basis: Any) -> None:
+    if not isinstance(basis, skfem.CellBasis) or type(basis.elem) not in ELEMENTS:
+        names = ", ".join(element.__name__ for element in ELEMENTS)
+        message = f"basis must be a skfem.Basis with one of the scalar elements {names}"
+        if isinstance(basis, skfem.CellBasis):
+            message += (
+                f". {type(basis.elem).__name__} is not supported: for a vector, mixed or other "
+                "element, assemble the matrices with scikit-fem and pass them to rb.Problem"
+            )
+        raise TypeError(message)
+    if is_periodic(basis.mesh) and (basis.mesh.subdomains or basis.mesh.boundaries):
+        raise ValueError(
+            "basis is on a periodic mesh with named parts, which scikit-fem puts in the wrong "
+            'place: leave the names out, and give where as "boundary" or as '
+            "basis.with_elements(cell numbers), or test w.x in the form"
+        )
+
+
+def _refuse_time(name: str, given: Any) -> None:
+    """Bilinear terms are constant in time: the method and its error bound rest on that."""
+    for q, term in enumerate(given if isinstance(given, list | tuple) else []):
+        if not isinstance(term, list | tuple) or len(term) < 2:
+            continue  # `affine.terms` says what is wrong
+        if required_arguments(term[0]) == 2 or any(required_arguments(g) == 1 for g in term[2:]):
+            raise TypeError(
+                f"{name}[{q}] has a function of time, which is not supported: only source and "
+                f"dirichlet terms take a g(t). Use (coefficient, form[, where]) with a "
+                "coefficient that is constant in time, and a name or a basis as where"
+            )
+
+
 def _assembled(name: str, given: Any, basis: skfem.CellBasis, rank: int) -> list[tuple[Any, ...]]:
     """(coefficient, matrix) or (coefficient, vector[, g]) terms, on all dofs."""
     layout = "(coefficient, form[, where])" if rank == 2 else "(coefficient, form[, where][, g])"
+    if rank == 2:
+        _refuse_time(name, given)
     terms = []
     for q, (theta, form, *rest) in enumerate(affine.terms(name, given, layout, range(2, 6 - rank))):
         if isinstance(theta, skfem.BilinearForm | skfem.LinearForm):
@@ -131,60 +183,3 @@ def _sum(name: str, given: Any, basis: skfem.CellBasis) -> Matrix:
             f"{name} needs terms whose coefficients are numbers: it cannot vary with mu"
         )
     return sum(weight * matrix for weight, matrix in terms)
-
-
-def _nodal(name: str, values: Any, basis: skfem.CellBasis, dofs: Array) -> Array:
-    """A number, a function of x or an array for the whole basis, at the given dofs."""
-    given = checks.array(name, values(basis.doflocs[:, dofs]) if callable(values) else values)
-    given, count = np.squeeze(given), len(dofs) if callable(values) else int(basis.N)
-    if given.shape not in ((), (count,)):
-        raise ValueError(f"{name} must give a number or {count} values, not shape {given.shape}")
-    return given[dofs] if given.ndim and not callable(values) else np.full(len(dofs), given)
-
-
-def _dirichlet(given: Any, basis: skfem.CellBasis, times: Array) -> tuple[Array, Lifting]:
-    """The free dofs, and the lifting: the data on the Dirichlet dofs, and zero on all others."""
-    layout = "(coefficient, values, where[, g])"
-    given = [given] if is_name(given) else given
-    if isinstance(given, list | tuple):
-        given = [(0.0, 0.0, term) if is_name(term) else term for term in given]
-    owned: dict[str, Array] = {}
-    free, thetas, vectors, controls = np.arange(basis.N), [], [], []
-    for q, term in enumerate(affine.terms("dirichlet", given, layout, (3, 4))):
-        (theta, values, where, g), name = (*term, 1.0)[:4], f"dirichlet[{q}]"
-        part = basis.get_dofs(facets(name, basis.mesh, where)).all()
-        dofs = owned.setdefault(str(where), np.intersect1d(part, free))
-        free, vector = np.setdiff1d(free, dofs), np.zeros(basis.N)
-        vector[dofs] = _nodal(name, values, basis, dofs)
-        if vector.any():
-            thetas.append(theta)
-            vectors.append(vector)
-            controls.append(affine.coefficient(f"g of {name}", g))
-    if not len(free):
-        raise ValueError("dirichlet fixes every dof of basis: refine the mesh")
-    in_time = affine.evaluate("g of a dirichlet term", controls, times, of="t")
-    return free, Lifting(thetas, np.reshape(vectors, (-1, basis.N)), in_time)
-
-
-def _lifting_sources(
-    lifting: Lifting, operators: Terms, mass: Matrix, free: Array, dt: float
-) -> list[tuple[Any, ...]]:
-    """With u = w + θ g(t) ℓ, the equation for w gains the sources −θ δg Hℓ and −θ θ_q g A_q ℓ."""
-    terms = []
-    for theta, vector, g in zip(lifting.thetas, lifting.vectors, lifting.controls.T, strict=True):
-        if (rates := np.diff(g, prepend=g[0]) / dt).any():
-            terms.append((theta, -(mass @ vector), _tabulated(rates, dt)))
-        terms += [
-            (_times(theta, other), -(a @ vector), _tabulated(g, dt)) for other, a in operators
-        ]
-    return [term for term in terms if term[1][free].any()]
-
-
-def _times(first: Any, second: Any) -> Coefficient:
-    if not callable(first):
-        return _times(second, first) if callable(second) else first * second
-    return lambda mu: first(mu) * (second(mu) if callable(second) else second)
-
-
-def _tabulated(values: Array, dt: float) -> Coefficient:
-    return lambda t: values[round(t / dt)]

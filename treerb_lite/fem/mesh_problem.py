@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import copyreg
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 import skfem
 from numpy.typing import ArrayLike
+from skfem.generic_utils import OrientedBoundary
 from skfem.models import unit_load
 
 from ..method.problem import Problem
@@ -16,7 +19,7 @@ from ..numerics import affine, checks
 from ..numerics.affine import Coefficient
 from ..numerics.checks import Array
 from .assembly import assemble
-from .meshes import write_fields
+from .paraview import write_fields
 
 
 class Lifting(NamedTuple):
@@ -33,20 +36,45 @@ class Lifting(NamedTuple):
 
 
 class MeshProblem(Problem):
-    """A problem that knows its scikit-fem `basis`, which dofs are `free`, and its `lifting`."""
+    """A `Problem` that knows its mesh, as `from_forms` returns it.
+
+    Attributes
+    ----------
+    basis : skfem.Basis
+        The finite elements, with ``basis.N`` dofs in all.
+    mesh : skfem.Mesh
+        Their mesh.
+    free : (dofs,) ndarray
+        The dofs of the basis that are unknowns.
+    lifting : Lifting
+        The Dirichlet data on the others.
+    """
 
     def __init__(
         self, basis: skfem.CellBasis, free: Array, lifting: Lifting | None = None, **arguments: Any
     ) -> None:
         super().__init__(**arguments)
         self.basis, self.mesh, self.free = basis, basis.mesh, free
+        if self.mesh.p.shape[1] > self.mesh.dofs.N:  # unused nodes at the end get no dof
+            self.mesh = replace(self.mesh, doflocs=self.mesh.p[:, : self.mesh.dofs.N].copy())
         self.lifting = lifting or Lifting([], np.empty((0, basis.N)), np.empty((self.steps + 1, 0)))
 
     def field(self, u: ArrayLike, mu: ArrayLike | None = None, step: int | None = None) -> Array:
-        """Values on the free dofs, (..., dofs), with the Dirichlet data on the other dofs.
+        """Values on all dofs: u on the free ones, and the Dirichlet data on the others.
 
-        Data that vary with μ need `mu`. Data that vary in time need a whole trajectory, or the
-        `step` that u belongs to.
+        Parameters
+        ----------
+        u : (..., dofs) array_like
+            A state, or a trajectory.
+        mu : array_like, optional
+            Needed if the data vary with μ.
+        step : int, optional
+            The step that u belongs to. Needed for one state if the data vary in time.
+
+        Returns
+        -------
+        (..., basis.N) ndarray
+            It is 0 at a node that no cell uses.
         """
         u = checks.array("u", u)
         if u.shape[-1:] != (self.dofs,):
@@ -66,11 +94,33 @@ class MeshProblem(Problem):
         return values + weights @ self.lifting.vectors
 
     def functional(self, form: Any, where: Any = None) -> Array:
-        """The vector of a linear form on the mesh or a named part of it, for `Output`."""
+        """The vector of a linear form, for `Output`.
+
+        Parameters
+        ----------
+        form : skfem.LinearForm or callable
+            A function of ``(v, w)``.
+        where : str, int or basis, optional
+            A subdomain or a boundary part; the whole mesh by default.
+
+        Returns
+        -------
+        (basis.N,) ndarray
+        """
         return assemble("form", self.basis, form, where, rank=1)
 
     def mean(self, where: Any = None) -> Array:
-        """The vector of the mean over the mesh, a subdomain or a boundary part, for `Output`."""
+        """The vector of a mean value, for `Output`.
+
+        Parameters
+        ----------
+        where : str, int or basis, optional
+            A subdomain or a boundary part; the whole mesh by default.
+
+        Returns
+        -------
+        (basis.N,) ndarray
+        """
         integral = assemble("the mean", self.basis, unit_load, where, rank=1)
         return integral / integral.sum()
 
@@ -83,8 +133,29 @@ class MeshProblem(Problem):
         *,
         overwrite: bool = False,
     ) -> None:
-        """Write `field(u, mu, step)` for ParaView: one time to .vtu, or a trajectory to .pvd."""
+        """Write a solution for ParaView.
+
+        Parameters
+        ----------
+        path : str or path-like
+            A .vtu file for one state. A .pvd file for a trajectory, whose steps go to a folder
+            beside it.
+        u, mu, step
+            As for `field`.
+        overwrite : bool, optional
+            Whether a file that exists may be replaced.
+        """
         values = self.field(u, mu, step)
         if values.shape[:-1] not in ((), (self.steps + 1,)):
             raise ValueError(f"u must be one field or one trajectory, not of shape {np.shape(u)}")
         write_fields(path, self.basis, values, self.times, overwrite)
+
+
+def _oriented(facets: Array, sides: Array | None) -> OrientedBoundary:
+    boundary = facets.view(OrientedBoundary)
+    boundary.ori = sides
+    return boundary
+
+
+# Left to itself, an oriented part of a mesh comes out of a pickle without its normals' sides.
+copyreg.pickle(OrientedBoundary, lambda part: (_oriented, (np.asarray(part), part.ori)))

@@ -7,18 +7,19 @@ import io
 import os
 import unicodedata
 import warnings
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
-from xml.etree import ElementTree
+from typing import TYPE_CHECKING
 
 import numpy as np
 import skfem
 
 from ..numerics import checks
 from ..numerics.checks import Array
+from .paraview import ELEMENTS, as_path, write_fields
 
 if TYPE_CHECKING:
     import meshio  # imported where it is used, so that `import treerb_lite` is quick
+
+__all__ = ["ELEMENTS", "GROUP_NUMBERS", "MAX_BYTES", "SHAPES", "read_mesh", "write_fields"]
 
 HEX_CORNERS = [0, 3, 6, 2, 1, 5, 7, 4]  # scikit-fem's corners of a hexahedron, in meshio's order
 
@@ -28,17 +29,6 @@ SHAPES = {  # meshio's name: the mesh, and the order in which it wants a cell's 
     "quad": (skfem.MeshQuad1, [0, 1, 2, 3]),
     "tetra": (skfem.MeshTet1, [0, 1, 2, 3]),
     "hexahedron": (skfem.MeshHex1, np.argsort(HEX_CORNERS).tolist()),
-}
-ELEMENTS = {  # the elements whose dofs are values at nodes, and VTK's name for each
-    skfem.ElementLineP1: "line",
-    skfem.ElementLineP2: "line3",
-    skfem.ElementTriP1: "triangle",
-    skfem.ElementTriP2: "triangle6",
-    skfem.ElementQuad1: "quad",
-    skfem.ElementQuad2: "quad9",
-    skfem.ElementTetP1: "tetra",
-    skfem.ElementTetP2: "tetra10",
-    skfem.ElementHex1: "hexahedron",
 }
 GROUP_NUMBERS = ("gmsh:physical", "CellEntityIds", "medit:ref", "cell_tags")  # in other formats
 MAX_BYTES = 1_000_000_000
@@ -55,7 +45,7 @@ def read_mesh(path: str | os.PathLike[str]) -> skfem.Mesh:
 
     from .gmsh_files import read_gmsh
 
-    path = _path(path)
+    path = as_path(path)
     if not checks.integer(f"the size in bytes of {path}", path.stat().st_size, 0, MAX_BYTES):
         raise ValueError(f"path {path} is not a usable mesh: the file is empty")
     try:
@@ -132,41 +122,3 @@ def _flatten(points: Array, dim: int) -> Array:
             "was the interior meshed, and put in a physical group?"
         )
     return points[:, varies]
-
-
-def write_fields(
-    path: str | os.PathLike[str], basis: Any, values: Array, times: Array, overwrite: bool
-) -> None:
-    """One field to a .vtu file; or a row for each time to a .pvd file and a folder beside it."""
-    import meshio
-
-    path, suffix = _path(path), ".vtu" if values.ndim == 1 else ".pvd"
-    if path.suffix != suffix:
-        raise ValueError(
-            f"path must end in {suffix} for u of shape {values.shape}, not {path.name}"
-        )
-    files, rows = [path], np.atleast_2d(values)
-    if values.ndim > 1:
-        files = [path.with_name(f"{path.stem}_steps") / f"{m}.vtu" for m in range(len(rows))]
-    if not overwrite and (taken := next((file for file in (path, *files) if file.exists()), None)):
-        raise FileExistsError(f"{taken} exists; pass overwrite=True to replace it")
-
-    shape, cells = ELEMENTS[type(basis.elem)], basis.element_dofs.T
-    cells = cells[:, HEX_CORNERS] if shape == "hexahedron" else cells
-    points = np.pad(basis.doflocs.T, [(0, 0), (0, 3 - len(basis.doflocs))])
-    if values.ndim > 1:
-        files[0].parent.mkdir(exist_ok=True)
-        root = ElementTree.Element("VTKFile", type="Collection", version="0.1")
-        collection = ElementTree.SubElement(root, "Collection")
-        for file, time in zip(files, times, strict=True):
-            name = f"{file.parent.name}/{file.name}"
-            ElementTree.SubElement(collection, "DataSet", timestep=str(time), file=name)
-        ElementTree.ElementTree(root).write(path, "utf-8", xml_declaration=True)
-    for file, row in zip(files, rows, strict=True):
-        meshio.Mesh(points, [(shape, cells)], point_data={"u": row}).write(file)
-
-
-def _path(path: Any) -> Path:
-    if not isinstance(path, str | os.PathLike):
-        raise TypeError(f"path must be a file name, not {type(path).__name__}")
-    return Path(path).expanduser()

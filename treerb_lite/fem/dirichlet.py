@@ -1,0 +1,83 @@
+"""Dirichlet data: the dofs that they hold, their lifting, and the sources that it brings."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+import skfem
+
+from ..numerics import affine
+from ..numerics.affine import Coefficient
+from ..numerics.checks import Array, Matrix
+from .assembly import dofs_on, is_name, nodal_values
+from .mesh_problem import Lifting
+
+
+def hold(given: Any, basis: skfem.CellBasis, times: Array) -> tuple[Array, Lifting]:
+    """The free dofs, and the lifting: the data on the Dirichlet dofs, and zero on all others."""
+    layout = "(coefficient, values, where[, g])"
+    given = [given] if _is_part(given) else given
+    if isinstance(given, list | tuple):
+        given = [(0.0, 0.0, term) if _is_part(term) else term for term in given]
+    owned: dict[str | bytes, Array] = {}
+    free = np.unique(basis.dofs.element_dofs).astype(int)  # a node of no cell is no unknown
+    thetas, vectors, controls = [], [], []
+    for q, term in enumerate(affine.terms("dirichlet", given, layout, (3, 4))):
+        (theta, values, where, g), name = (*term, 1.0)[:4], f"dirichlet[{q}]"
+        part = dofs_on(name, basis, where)
+        key = str(where) if is_name(where) else part.tobytes()
+        if not len(dofs := owned.setdefault(key, np.intersect1d(part, free))):
+            message = (
+                f"{name} has no effect: earlier terms hold every dof of "
+                f"{repr(where) if is_name(where) else 'its part'}. Put it first to let it keep them"
+            )
+            warnings.warn(message, stacklevel=3)
+            continue
+        free, vector = np.setdiff1d(free, dofs), np.zeros(basis.N)
+        vector[dofs] = nodal_values(name, values, basis, dofs)
+        if vector.any():
+            thetas.append(theta)
+            vectors.append(vector)
+            controls.append(affine.coefficient(f"g of {name}", g))
+    if not len(free):
+        raise ValueError("dirichlet fixes every dof of basis: refine the mesh")
+    in_time = affine.evaluate("g of a dirichlet term", controls, times, of="t")
+    return free, Lifting(thetas, np.reshape(vectors, (-1, basis.N)), in_time)
+
+
+def lifting_sources(
+    lifting: Lifting, operators: Sequence[tuple[Any, ...]], mass: Matrix, free: Array, dt: float
+) -> list[tuple[Any, ...]]:
+    """With u = w + θ g(t) ℓ, the equation for w gains the sources −θ δg Hℓ and −θ θ_q g A_q ℓ."""
+    terms = []
+    for theta, vector, g in zip(lifting.thetas, lifting.vectors, lifting.controls.T, strict=True):
+        if (rates := np.diff(g, prepend=g[0]) / dt).any():
+            terms.append((theta, -(mass @ vector), partial(_look_up, rates, dt)))
+        terms += [
+            (_times(theta, other), -(a @ vector), partial(_look_up, g, dt))
+            for other, a in operators
+        ]
+    return [term for term in terms if term[1][free].any()]
+
+
+def _is_part(term: Any) -> bool:
+    return is_name(term) or isinstance(term, skfem.AbstractBasis)
+
+
+def _times(first: Any, second: Any) -> Coefficient:
+    """The product of two coefficients. Unlike a closure, a partial pickles."""
+    if callable(first) or callable(second):
+        return partial(_product_at, first, second)
+    return first * second
+
+
+def _product_at(first: Any, second: Any, mu: Array) -> Any:
+    return (first(mu) if callable(first) else first) * (second(mu) if callable(second) else second)
+
+
+def _look_up(values: Array, dt: float, t: float) -> float:
+    return values[round(t / dt)]
