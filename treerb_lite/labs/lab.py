@@ -18,7 +18,7 @@ Click = Callable[[int, float, float], Mapping[str, Any] | None]
 
 
 class Lab:
-    """Shows `draw(**values)`, and again whenever one of the `controls` moves.
+    """Shows ``draw(**values)``, and again whenever one of the `controls` moves.
 
     With a figure of at most 400 pixels, a lab fits a laptop's window. It follows the dark theme.
 

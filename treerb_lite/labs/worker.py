@@ -10,13 +10,20 @@ from weakref import WeakValueDictionary
 
 import ipywidgets as widgets
 
+from . import hotline
 from .lab import Click, Lab
 
 PAUSE = 0.4  # seconds from one redraw to the next: any faster, and the browser falls behind
 
 
 class Job:
-    """What running work holds: `stop`, an event to check often, and `report`."""
+    """What running work holds.
+
+    Attributes
+    ----------
+    stop : threading.Event
+        Is set when the work should end. Check it often.
+    """
 
     def __init__(self, on_report: Callable[[Any, float | None], None]) -> None:
         self.stop = threading.Event()
@@ -28,10 +35,25 @@ class Job:
 
 
 class SlowLab(Lab):
-    """A lab with buttons that start and stop `work(job, **values)`.
+    """A lab with buttons that start and stop ``work(job, **values)``.
 
-    It shows `draw(result, **values)`, where `result` is what the work last reported or returned,
-    and None before the first run. Moving a control redraws, and does not start the work.
+    Moving a control redraws, and does not start the work. The lab answers while cells run.
+
+    Parameters
+    ----------
+    title, controls, on_click, groups
+        As for `Lab`.
+    work : callable
+        Runs in a thread, and is given a `Job` and the controls' values.
+    draw : callable
+        ``draw(result, **values)`` returns a figure, or a figure and a line of plain text.
+    button : str
+        The text of the button that starts the work.
+
+    Attributes
+    ----------
+    result : object
+        What the work last reported or returned; None before the first run.
     """
 
     _by_title: ClassVar[WeakValueDictionary[str, SlowLab]] = WeakValueDictionary()
@@ -62,9 +84,11 @@ class SlowLab(Lab):
             previous.stop()
         self._by_title[title] = self
         super().__init__(title, draw, controls, on_click, groups=groups)
+        hotline.connect(self._start_button, self._stop_button, self._canvas, *controls.values())
 
     @property
     def running(self) -> bool:
+        """Whether the work is under way."""
         return self._thread is not None and self._thread.is_alive()
 
     def start(self) -> None:
