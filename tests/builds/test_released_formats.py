@@ -7,10 +7,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 import treerb_lite as rb
-from treerb_lite.builds import archive
 
 FOLDER = Path(__file__).parents[1] / "data" / "formats"
-VERSIONS = range(1, archive.VERSION + 1)
+VERSIONS = sorted(int(path.name[1:].partition("_")[0]) for path in FOLDER.glob("v?_space.npz"))
 POINTS = [[0.2, 1.0], [0.7, 3.5]]
 # η at POINTS when the files were written.
 ANSWERS = {"space": [0.077656163877, 0.16165336305], "tree": [0.010096518799, 0.014547430423]}

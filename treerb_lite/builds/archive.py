@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import os
-import uuid
+import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -14,12 +14,14 @@ import numpy as np
 
 from ..method.problem import Problem
 from ..numerics.checks import Array
-from .fingerprint import fingerprint, first_difference
+from . import container
+from .fingerprint import fingerprint
+from .likeness import Likeness, compare
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
 FORMAT = "treerb-lite"
-VERSION = 1
+VERSION = 2
 
 
 def as_path(name: str, value: Any) -> Path:
@@ -40,32 +42,25 @@ def write(
     compress: bool = True,
 ) -> None:
     """Write a file whole or not at all: what `path` held survives any failure."""
-    contents: dict[str, Any] = {
-        "header": np.array(json.dumps({"format": FORMAT, "version": VERSION, **header})),
-        **prefixed("problem", fingerprint(problem)),
-        **arrays,
-    }
-    path = path.resolve()  # so that a link is followed, not replaced
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{uuid.uuid4().hex}.part")
-    try:
-        with draft.open("xb") as file:
-            (np.savez_compressed if compress else np.savez)(file, **contents)
-            file.flush()
-            os.fsync(file.fileno())
-        os.replace(draft, path)
-    finally:
-        draft.unlink(missing_ok=True)
+    contents = prefixed("problem", fingerprint(problem)) | dict(arrays)
+    header = {"format": FORMAT, "version": VERSION, **header, "checksum": _checksum(contents)}
+    container.write_arrays(path, {"header": np.array(json.dumps(header)), **contents}, compress)
 
 
 def read(path: Path, problem: Problem) -> tuple[dict[str, Any], dict[str, Array]]:
     """The header and the arrays of a file that was written for `problem`."""
-    with path.open("rb") as file:
+    return read_and_compare(path, problem)[:2]
+
+
+def read_and_compare(
+    path: Path, problem: Problem
+) -> tuple[dict[str, Any], dict[str, Array], Likeness]:
+    """As `read`, and also how close `problem` is to the one that the file was written for."""
+    with container.patiently(lambda: path.open("rb")) as file:
         if file.read(2) != b"PK":
             raise ValueError(f"{path} is damaged or is not a {FORMAT} file: it is no .npz archive")
-        file.seek(0)
-        with reporting_damage(path), np.load(file, allow_pickle=False) as contents:
-            arrays = dict(contents)
+        with reporting_damage(path):
+            arrays = container.read_arrays(file)
             header = dict(json.loads(str(arrays.pop("header", "{}"))))
     if header.get("format") != FORMAT or not isinstance(header.get("version"), int):
         raise ValueError(f"{path} is not a {FORMAT} file: it has no such header")
@@ -74,12 +69,28 @@ def read(path: Path, problem: Problem) -> tuple[dict[str, Any], dict[str, Array]
             f"{path} is from a newer version of {FORMAT}: it has format {header['version']}, "
             f"and this version reads up to {VERSION}. Upgrade to open it"
         )
-    expected = fingerprint(problem)
+    actual = fingerprint(problem)  # a coefficient that fails here is no damage to the file
     with reporting_damage(path):
-        difference = first_difference(section("problem", arrays), expected)
+        if header["version"] > 1 and header["checksum"] != _checksum(arrays):
+            raise ValueError("its arrays are not those that were written")
+        likeness = compare(section("problem", arrays), actual, problem)
+    require_same_problem(path, likeness.difference)
+    return header, arrays, likeness
+
+
+def require_same_problem(path: Path, difference: str | None) -> None:
     if difference:
         raise ValueError(f"{path} was made for another problem: it differs in {difference}")
-    return header, arrays
+
+
+def _checksum(arrays: Mapping[str, Array]) -> int:
+    """One CRC of all names, shapes and values. Those of zip say nothing of a missing member."""
+    checksum = 0
+    for name in sorted(arrays):
+        array = np.asarray(arrays[name])
+        checksum = zlib.crc32(f"{name} {array.dtype.str} {array.shape}".encode(), checksum)
+        checksum = zlib.crc32(array.tobytes(), checksum)
+    return checksum
 
 
 @contextmanager

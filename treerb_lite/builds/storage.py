@@ -11,23 +11,36 @@ import numpy as np
 
 from ..method.automatic_bound import StabilityBound
 from ..method.nodes import ROOT, Node, Recipe, Settings
-from ..method.offline import Projection
+from ..method.offline import GrowingSpace, Projection
 from ..method.problem import Problem
 from ..method.reduced import ReducedModel, Step
 from ..method.tree import Tree
 from ..numerics import checks
 from ..numerics.checks import Array
+from ..numerics.linalg import one_thread
 from . import archive
 from .archive import PathLike, prefixed, section
+from .likeness import reduced_difference
+
+OTHER_POINTS = "the tolerance was met with other interpolation points"
 
 
 def save(
     model: ReducedModel | Tree, path: PathLike, *, overwrite: bool = False, bases: bool = True
 ) -> None:
-    """Write a single space or a tree to `path`, which must be new unless `overwrite` is set.
+    """Write a single space or a tree to a file, whole or not at all.
 
-    With bases=False a tree is saved as its histories alone: the file is small, and the loaded
-    tree rebuilds a leaf when it is first queried.
+    Parameters
+    ----------
+    model : ReducedModel or Tree
+        What to save. The file holds numbers, and none of the problem's code.
+    path : str or path
+        The file, by custom ``.npz``. Missing folders are made.
+    overwrite : bool
+        Whether an existing file may be replaced.
+    bases : bool
+        False saves a tree as its histories alone. The file is small, and the loaded tree
+        rebuilds a leaf when it is first queried.
     """
     if not isinstance(model, ReducedModel | Tree):
         raise TypeError(f"model must be a ReducedModel or a Tree, not {type(model).__name__}")
@@ -47,22 +60,65 @@ def save(
 
 
 def load(path: PathLike, problem: Problem) -> Any:
-    """The `ReducedModel` or `Tree` in `path`.
+    """Read a model that `save` or a checkpoint wrote.
 
-    A file holds no code, so it needs the `problem` that it was built for, and refuses any other.
+    Parameters
+    ----------
+    path : str or path
+        The file.
+    problem : Problem
+        The problem that the model was built for.
+
+    Returns
+    -------
+    ReducedModel or Tree
+        The model, whose η certifies `problem`.
+
+    Raises
+    ------
+    ValueError
+        If the file is damaged, comes from a newer version, or was made for another problem.
     """
-    path = archive.as_path("path", path)
-    header, arrays = archive.read(path, checks.instance("problem", problem, Problem))
+    path, problem = archive.as_path("path", path), checks.instance("problem", problem, Problem)
+    header, arrays, likeness = archive.read_and_compare(path, problem)
     if header.get("kind") not in ("space", "tree"):
         raise ValueError(f"{path} holds a {header.get('kind')}, not a model")
     with archive.reporting_damage(path):
-        if problem.has_automatic_bound:
-            problem = _with_bound(problem, section("bound", arrays))
-        steps = unpack_steps(arrays)
+        steps, projections = unpack_steps(arrays), _unpack_projections(header, arrays)
+        bound = StabilityBound(**section("bound", arrays)) if problem.has_automatic_bound else None
+        difference = None
+        if header["version"] == 1 and likeness.same_terms and projections:  # a weak fingerprint
+            difference = reduced_difference(next(iter(projections.values())), problem)
+    archive.require_same_problem(path, difference)
+    if bound and likeness.same_operator:
+        problem = _with_bound(problem, bound)
+    if not likeness.identical:
+        projections = {key: _Foreign(*projection) for key, projection in projections.items()}
+    with archive.reporting_damage(path):
         if header["kind"] == "tree":
-            return _unpack_tree(problem, header, arrays, steps)
-        projection = Projection(**section("space", arrays))
-        return ReducedModel(problem, projection, steps, header["converged"], header["reason"])
+            return _unpack_tree(problem, header, projections, steps)
+        projection = projections[ROOT]
+        if not likeness.identical:
+            projection = projection.truncate(problem, projection.basis.shape[1])
+        model = ReducedModel(problem, projection, steps, header["converged"], header["reason"])
+    if model.converged and steps and not likeness.same_terms:
+        worst = model.estimate([step.mu for step in steps]).max()
+        if worst > 1.1 * steps[-1].max_estimate:
+            return dataclasses.replace(model, converged=False, reason=OTHER_POINTS)
+    return model
+
+
+class _Foreign(Projection):
+    """A projection of a problem that is not ours to the last bit. Only its basis is used.
+
+    A tree truncates a node's projection before any use, so it pays only for the leaves it asks.
+    """
+
+    @one_thread()
+    def truncate(self, problem: Problem, dim: int) -> Projection:
+        space = GrowingSpace(problem)
+        space.extend(self.basis[:, :dim])
+        return space.projection()
 
 
 def pack_steps(steps: Sequence[Step]) -> dict[str, Array]:
@@ -94,8 +150,22 @@ def _pack_tree(tree: Tree, bases: bool) -> tuple[dict[str, Any], dict[str, Array
     return header, arrays
 
 
+def _unpack_projections(header: dict[str, Any], arrays: dict[str, Array]) -> dict[str, Projection]:
+    """Each stored projection by its label; that of a single space is the root's."""
+    labels = {f"nodes/{label}": label for label in header.get("steps", ())} or {"space": ROOT}
+    fields: dict[str, dict[str, Array]] = {}
+    for key, array in arrays.items():
+        if not key.startswith(("problem/", "steps/", "bound/")):
+            owner, _, name = key.rpartition("/")
+            fields.setdefault(labels[owner], {})[name] = array  # a stray entry is damage
+    return {label: Projection(**found) for label, found in fields.items()}
+
+
 def _unpack_tree(
-    problem: Problem, header: dict[str, Any], arrays: dict[str, Array], steps: tuple[Step, ...]
+    problem: Problem,
+    header: dict[str, Any],
+    projections: Mapping[str, Projection],
+    steps: tuple[Step, ...],
 ) -> Tree:
     settings = Settings(**header["settings"])
     if settings.start is not None:
@@ -103,10 +173,8 @@ def _unpack_tree(
     recipe = Recipe(problem, settings, header["tau"], header["keep_bases"])
     nodes, boxes, used = {}, {ROOT: problem.domain}, 0
     for label, count in header["steps"].items():  # a parent comes before its children
-        box, projection = boxes.pop(label), None
-        if f"nodes/{label}/basis" in arrays:
-            projection = Projection(*(arrays[f"nodes/{label}/{f}"] for f in Projection._fields))
-        nodes[label] = Node(label, box, steps[used : used + count], projection)
+        box = boxes.pop(label)
+        nodes[label] = Node(label, box, steps[used : used + count], projections.get(label))
         used += count
         if label + "0" in header["steps"]:
             boxes[label + "0"], boxes[label + "1"] = recipe.halves(box)
@@ -115,11 +183,11 @@ def _unpack_tree(
     return Tree(recipe, nodes, header["reason"])
 
 
-def _with_bound(problem: Problem, arrays: dict[str, Array]) -> Problem:
+def _with_bound(problem: Problem, bound: StabilityBound) -> Problem:
     """The problem with a stored automatic bound, which spares computing it again."""
     if known := vars(problem).get("automatic_bound"):
-        if all(np.array_equal(getattr(known, name), value) for name, value in arrays.items()):
+        if all(np.array_equal(getattr(known, name), value) for name, value in vars(bound).items()):
             return problem
         problem = copy.copy(problem)  # other models rest on the bound that it has
-    problem.automatic_bound = StabilityBound(**arrays)
+    problem.automatic_bound = bound
     return problem

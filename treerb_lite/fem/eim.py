@@ -11,7 +11,7 @@ import numpy as np
 import skfem
 from numpy.typing import ArrayLike
 
-from ..numerics import checks
+from ..numerics import affine, checks
 from ..numerics.box import Box
 from ..numerics.checks import Array
 from ..numerics.linalg import one_thread
@@ -28,9 +28,14 @@ class Interpolant:
 
     η then certifies the problem with this sum in place of g, and knows nothing of `error`.
 
-    points   the interpolation points, (space dimension, Q)
-    modes    g_q at the quadrature points, (Q, n): 1 at its own point, 0 at the others
-    errors   the largest error on the training set with 0 … Q terms
+    Attributes
+    ----------
+    points : (space dimension, Q) ndarray
+        The interpolation points.
+    modes : (Q, n) ndarray
+        Each g_q at the quadrature points: 1 at its own point, and 0 at the others.
+    errors : (Q + 1,) ndarray
+        The largest error on the training set with 0 … Q terms.
     """
 
     def __init__(
@@ -50,7 +55,17 @@ class Interpolant:
         return f"Interpolant({len(self.modes)} terms, training error {self.errors[-1]:.1e})"
 
     def terms(self, form: Any) -> list[tuple[Any, Any]]:
-        """The (coefficient, matrix or vector) terms of g times a form, for `from_forms`."""
+        """The affine terms of g times a form, for `from_forms`.
+
+        Parameters
+        ----------
+        form : form or callable
+            A bilinear form, of ``(u, v, w)``, or a linear one, of ``(v, w)``.
+
+        Returns
+        -------
+        list of (coefficient, matrix or vector)
+        """
         form = as_form("form", form)
         weighted = type(form)(lambda *arguments: arguments[-1].eim_mode * form.form(*arguments))
         modes = self.modes.reshape(-1, *self.basis.dx.shape)
@@ -60,7 +75,16 @@ class Interpolant:
         ]
 
     def error(self, mu: ArrayLike) -> Any:
-        """The largest |g − interpolant| at any quadrature point: a float, or (n,) for a batch."""
+        """The largest ``|g − interpolant|`` at any quadrature point.
+
+        Parameters
+        ----------
+        mu : (p,) or (n, p) array_like
+
+        Returns
+        -------
+        float or (n,) ndarray
+        """
         (points, batch), x = self.domain.points(mu), _quadrature_points(self.basis)
         errors = np.empty(len(points))
         for row, point in enumerate(points):
@@ -68,8 +92,21 @@ class Interpolant:
             errors[row] = np.abs(_values(self.function, x, point) - interpolated).max()
         return errors if batch else float(errors[0])
 
+    def exact_values(self, points: Array) -> Array:
+        """g itself at the quadrature points, with a row for each of the parameters `points`."""
+        x = _quadrature_points(self.basis)
+        return np.array([_values(self.function, x, point) for point in points])
+
+    def relative_error(self, points: Array) -> float:
+        """The largest error on the training set and at `points`, as a share of the largest g."""
+        interpolated = [_values(self.function, self.points, point) for point in points] @ self.modes
+        error = np.abs(self.exact_values(points) - interpolated).max()
+        return float(max(error, self.errors[-1]) / self.errors[0])
+
     def _coefficient(self, q: int, mu: Array) -> float:
         """θ_q(μ) = g(x_q; μ). A problem asks for each q in turn, and one call of g gives all."""
+        if (asked := affine.interpolants_asked.get()) is not None:
+            asked.append(self)
         values = self._known.get(key := mu.tobytes())
         if values is None:
             if len(self._known) >= REMEMBERED:
@@ -90,9 +127,26 @@ def empirical_interpolation(
 ) -> Interpolant:
     """Add the worst-interpolated g(·; μ) and its worst point, until the error is at most `tol`.
 
-    `function(x, mu)` takes points as the columns of x. It is sampled at the quadrature points of
-    `basis`, which may be that of a subdomain or a boundary part, for `train` random parameters
-    and the corners of the domain.
+    Parameters
+    ----------
+    function : callable
+        ``function(x, mu)``, with points as the columns of x.
+    basis : scikit-fem basis
+        g is sampled at its quadrature points. It may be that of a subdomain or a boundary part.
+    domain : Box
+        The parameters.
+    tol : float
+        The absolute error to reach on the training set.
+    max_terms : int
+        The most terms to use.
+    train : int
+        The number of random training parameters, to which the corners are added.
+    seed : int
+        The seed of those parameters.
+
+    Returns
+    -------
+    Interpolant
     """
     if not callable(function):
         raise TypeError(f"function must be a function of (x, mu), not {type(function).__name__}")
@@ -111,6 +165,7 @@ def empirical_interpolation(
     if not errors[0]:
         raise ValueError("function is zero at every quadrature point of basis")
     while not at or (errors[-1] > max(tol, 1e-14 * errors[0]) and len(at) < max_terms):
+        # Round-off breaks ties here. Saved models rest on these picks, so `load` allows for that.
         row, column = divmod(int(np.abs(misfit).argmax()), x.shape[1])
         mode = misfit[row] / misfit[row, column]
         misfit -= np.outer(misfit[:, column], mode)

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from contextvars import ContextVar
 from functools import partial
+from types import FunctionType
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -13,6 +15,11 @@ from . import checks
 from .checks import Array
 
 Coefficient: TypeAlias = float | Callable[[Any], Any]
+
+STEADY_OPERATOR = (
+    "an operator that varies in time is not supported. A function of time can multiply a source "
+    "term or Dirichlet data; for an operator that changes in stages, solve one problem a stage"
+)
 
 
 class Coefficients(NamedTuple):
@@ -30,6 +37,21 @@ class Vectorized(partial[Any]):
     """Marks a coefficient that also takes n parameters at once, as the columns of a (p, n)."""
 
 
+# While `interpolant_behind` listens, an interpolant that is asked for a coefficient signs here.
+interpolants_asked: ContextVar[list[Any] | None] = ContextVar("interpolants_asked", default=None)
+
+
+def interpolant_behind(theta: Coefficient, point: Array) -> Any:
+    """The interpolant that a coefficient draws on, however it is wrapped, or None."""
+    asked: list[Any] = []
+    token = interpolants_asked.set(asked)
+    try:
+        evaluate("a coefficient", [theta], point[None])
+    finally:
+        interpolants_asked.reset(token)
+    return asked[0] if asked else None
+
+
 def coefficient(name: str, value: Any) -> Coefficient:
     """Check that `value` is a number or a function."""
     return value if callable(value) else float(checks.array(name, value, ()))
@@ -43,6 +65,8 @@ def terms(name: str, given: Any, form: str, lengths: Sequence[int] = (2,)) -> li
         raise TypeError(f"{name} must be a list of {form} terms, not {type(given).__name__}")
     checked = []
     for index, term in enumerate(given):
+        if isinstance(term, list | tuple) and name == "operator" and _has_control(term):
+            raise TypeError(f"operator[{index}] has a function of time, but {STEADY_OPERATOR}")
         if not isinstance(term, list | tuple) or len(term) not in lengths:
             raise TypeError(
                 f"{name} must be a list of {form} terms, but {name}[{index}] is not one"
@@ -50,7 +74,23 @@ def terms(name: str, given: Any, form: str, lengths: Sequence[int] = (2,)) -> li
         if isinstance(term[0], list) or getattr(term[0], "ndim", 0) > 0:
             raise TypeError(f"{name}[{index}] must be {form}: the coefficient comes first")
         checked.append((coefficient(f"the coefficient of {name}[{index}]", term[0]), *term[1:]))
+        if name == "operator" and _takes_time(term[0]):
+            raise TypeError(
+                f"the coefficient of operator[{index}] must be a function of mu alone: "
+                f"{STEADY_OPERATOR}"
+            )
     return checked
+
+
+def _has_control(term: Sequence[Any]) -> bool:
+    return len(term) > 2 and any(callable(extra) for extra in term[2:])
+
+
+def _takes_time(theta: Any) -> bool:
+    """Whether a coefficient needs a second argument, as θ(mu, t) does."""
+    if not isinstance(theta, FunctionType):
+        return False
+    return theta.__code__.co_argcount - len(theta.__defaults__ or ()) > 1
 
 
 def evaluate(name: str, functions: Sequence[Coefficient], points: Array, of: str = "mu") -> Array:
