@@ -3,6 +3,7 @@
 import ast
 import re
 from urllib.parse import unquote
+from xml.etree import ElementTree
 
 import nbformat
 import pytest
@@ -10,7 +11,16 @@ import pytest
 from tests.helpers import CHAPTERS, NOTEBOOKS, assert_lab_works, cells, lab_scripts
 from tools.refresh import output_fault
 
-LESSONS = [path for path in CHAPTERS if not path.name.startswith("00")]
+LESSONS = [path for path in CHAPTERS if re.match(r"(?!00)\d\d_", path.name)]
+DIAGRAMS = sorted((CHAPTERS[0].parent / "diagrams").glob("*.svg"))
+SECTIONS = [
+    "Three quick questions",
+    "What we learnt",
+    "Exercises",
+    "Build it yourself",
+    "Going deeper",
+    "Further reading",
+]
 LABS = lab_scripts()
 
 
@@ -57,9 +67,31 @@ def test_chapter_has_pictures_and_labs(path):
 
 
 @pytest.mark.parametrize("path", LESSONS, ids=name)
+def test_chapter_has_the_form_of_a_class(path):
+    text, code = prose(path), cells(path, "code")
+    assert [h for h in re.findall(r"(?m)^## (.*)", text) if h in SECTIONS] == SECTIONS
+    assert len(re.findall(r"(?m)^from treerb_lite\.chapters.*checkers", code[0].source)) == 1
+    main = text.partition("\n## Exercises")[0]
+    assert re.search(r"!\[[^]]{40,}\]\(diagrams/", main), "a diagram, with alt text"
+    assert main.partition("## Three quick questions")[2].count("<details>") == 3
+    assert text.count("<summary><b>What to notice") == text.count("What to notice") > 0
+    words = re.sub(r"(?s)\$\$.*?\$\$|!\[.*?\]\(.*?\)|<.*?>", "", main).split()
+    assert len(words) <= 2600 and main.count("$$") <= 2 * 12, "too much for one class"
+
+
+@pytest.mark.parametrize("path", DIAGRAMS, ids=lambda path: path.name)
+def test_diagram_is_used_and_legible_on_any_background(path):
+    assert any(f"diagrams/{path.name})" in prose(notebook) for notebook in NOTEBOOKS)
+    root = ElementTree.parse(path).getroot()
+    tags = [element.tag.partition("}")[2] for element in root.iter()]
+    assert "title" in tags and not {"script", "foreignObject", "image"} & set(tags)
+    assert root.find("{*}rect").get("fill").upper() == "#FFFFFF"
+
+
+@pytest.mark.parametrize("path", LESSONS, ids=name)
 def test_exercises_are_numbered_checked_and_solved(path):
-    numbers, solutions = exercises(path), path.parent / "solutions" / path.name
-    assert 3 <= len(numbers) <= 5
+    numbers, solutions = sorted(exercises(path)), path.parent / "solutions" / path.name
+    assert 3 <= len(numbers) <= 7
     assert numbers == [f"{int(path.name[:2])}.{k + 1}" for k in range(len(numbers))]
     assert exercises(solutions) == numbers
 
@@ -69,8 +101,11 @@ def test_exercises_are_numbered_checked_and_solved(path):
         ]
         return set(re.findall(rf"Exercise (\d+\.\d+): {outcome}", "\n".join(texts)))
 
-    assert len(checked(path, "not attempted")) >= 2
-    assert checked(path, "not attempted") <= checked(solutions, "correct")
+    on_paper = set(re.findall(r"Exercise (\d+\.\d+) \(pencil\)", prose(path)))
+    assert (
+        checked(path, "not attempted") == checked(solutions, "correct") == set(numbers) - on_paper
+    )
+    assert len(numbers) - len(on_paper) >= 2
 
 
 @pytest.mark.parametrize("lab", LABS)

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import scipy.linalg
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -67,3 +68,11 @@ def test_a_wave_hides_with_the_flow_and_shows_against_it():
 def test_bad_input_is_refused(call, message):
     with pytest.raises((TypeError, ValueError), match=message):
         call()
+
+
+def test_the_worst_error_from_zero_is_that_of_the_dense_problem_without_its_first_row():
+    form, trial, test = space_time_matrices(DISK, [1, 10])
+    form, trial = form[:, DISK.dofs :], trial[DISK.dofs :, DISK.dofs :]
+    least = scipy.linalg.eigvalsh(form.T @ np.linalg.solve(test, form), trial)[0]
+    ratio, error = worst_case(DISK, [1, 10], exact_start=True)
+    assert ratio == pytest.approx(np.sqrt(least), rel=1e-4) and not error[0].any()

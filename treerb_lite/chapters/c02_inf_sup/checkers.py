@@ -11,17 +11,17 @@ from ...method.exact import space_time_matrices
 from ...method.problem import Problem
 from ...numerics.box import Box
 from ...numerics.checks import Array
-from ..checking import Verdict, check
+from ..checking import Verdict, check, generator
 
 
 def check_best_test_function(answer: Any) -> Verdict:
-    """Exercise 2.2: answer(e, H, X, A, dt) is the v that attains sup b(e, v)/‖v‖_Y."""
-    cases = _systems()
+    """Exercise 2.2: answer(e, H, V, A, dt) is the v that attains sup B(e, v)/‖v‖_Y."""
+    cases = _systems("2.2")
     mistakes = {
-        "A residual is a functional. Turn it into a function of V by solving with X.": partial(
+        "A residual is a functional. Get its representer by solving with the matrix V.": partial(
             _best_test_function, riesz=False
         ),
-        "Row 0 is off. At m = 0 both b and the Y norm use the H product: what is v⁰?": partial(
+        "Row 0 is off. At m = 0 the form and the Y norm both use H: what is v⁰?": partial(
             _best_test_function, start=0
         ),
         "A is not symmetric: the rows A eᵐ are e @ A.T.": _with_transpose(_best_test_function, 3),
@@ -32,10 +32,10 @@ def check_best_test_function(answer: Any) -> Verdict:
 def check_extreme_ratios(answer: Any) -> Verdict:
     """Exercise 2.3: answer(B, GX, GY) is the least and the largest ratio of residual to error."""
     cases = []
-    for e, h, x, a, dt in _systems():
+    for e, h, v, a, dt in _systems("2.3"):
         time: dict[str, Any] = {"final_time": dt * (len(e) - 1), "steps": len(e) - 1}
         problem = Problem(
-            mass=h, product=x, operator=[(1, a)], domain=Box(0, 1), inf_sup=1.0, **time
+            mass=h, product=v, operator=[(1, a)], domain=Box(0, 1), inf_sup=1.0, **time
         )
         cases.append(space_time_matrices(problem, [0]))
     mistakes = {
@@ -49,7 +49,7 @@ def check_extreme_ratios(answer: Any) -> Verdict:
         "The residual Be is a functional: its norm needs the inverse of GY.": lambda b, x, y: (
             _extreme_ratios(b, x, np.linalg.inv(y))
         ),
-        "b(e, v) = vᵀBe: GX belongs to the columns of B, and GY to its rows.": _with_transpose(
+        "B(e, v) = vᵀBe: GX belongs to the columns of B, and GY to its rows.": _with_transpose(
             _extreme_ratios, 0
         ),
     }
@@ -57,21 +57,30 @@ def check_extreme_ratios(answer: Any) -> Verdict:
 
 
 def check_error_bound(answer: Any) -> Verdict:
-    """Exercise 2.4: answer(w, u0, loads, H, X, A, dt, beta) bounds ‖u_h − w‖ without u_h."""
-    rng = np.random.default_rng(1)
+    """Exercise 2.4: answer(w, u0, loads, H, V, A, dt, beta) bounds ‖u_h − w‖ without u_h."""
+    rng = generator("2.4 data")
     cases = [
-        (w, rng.normal(size=w.shape[1]), rng.normal(size=w[1:].shape), h, x, a, dt, dt / 2)
-        for w, h, x, a, dt in _systems()
+        (
+            w,
+            w[0] + rng.integers(1, 4, w.shape[1]),
+            rng.normal(size=w[1:].shape).round(1),
+            h,
+            v,
+            a,
+            dt,
+            0.3 + dt,
+        )
+        for w, h, v, a, dt in _systems("2.4")
     ]
     mistakes = {
         "w starts in the wrong place too: add the squared H norm of u0 − w⁰.": (
             lambda w, u0, *rest: _error_bound(w, w[0], *rest)
         ),
-        "Measure each residual in the dual norm: rᵀX⁻¹r, not rᵀr.": (
-            lambda w, u0, f, h, x, *rest: _error_bound(w, u0, f, h, np.eye(len(x)), *rest)
+        "Measure each residual in the dual norm: rᵀV⁻¹r, not rᵀr.": (
+            lambda w, u0, f, h, v, *rest: _error_bound(w, u0, f, h, np.eye(len(v)), *rest)
         ),
-        "Measure each residual in the dual norm: rᵀX⁻¹r, not rᵀXr.": (
-            lambda w, u0, f, h, x, *rest: _error_bound(w, u0, f, h, np.linalg.inv(x), *rest)
+        "Measure each residual in the dual norm: rᵀV⁻¹r, not rᵀVr.": (
+            lambda w, u0, f, h, v, *rest: _error_bound(w, u0, f, h, np.linalg.inv(v), *rest)
         ),
         "That is the norm of the residual. Now divide by beta.": (
             lambda *case: _error_bound(*case) * case[-1]
@@ -79,16 +88,19 @@ def check_error_bound(answer: Any) -> Verdict:
         "That is the square of the bound.": lambda *case: _error_bound(*case) ** 2,
         "A is not symmetric: the rows A wᵐ are w @ A.T.": _with_transpose(_error_bound, 5),
     }
-    return check("2.4", answer, _error_bound, cases, mistakes)
+    # The sum of the two roots is a bound too, and at most √2 times as large.
+    looser = check("2.4", answer, partial(_error_bound, combine=np.add), cases)
+    return looser or check("2.4", answer, _error_bound, cases, mistakes)
 
 
-def _systems() -> list[tuple[Array, Array, Array, Array, float]]:
-    """A trajectory, H, X, a coercive A that is not symmetric, and Δt, in three sizes."""
-    rng, systems = np.random.default_rng(0), []
-    for dofs, steps, dt in (3, 4, 0.25), (6, 2, 0.7), (4, 7, 0.1):
-        h, x, k = rng.normal(size=(3, dofs, dofs))
-        h, x = h @ h.T + np.eye(dofs), x @ x.T + np.eye(dofs)
-        systems.append((rng.normal(size=(steps + 1, dofs)), h, x, x + 3 * (k - k.T), dt))
+def _systems(exercise: str) -> list[tuple[Any, ...]]:
+    """A trajectory, H, V, a coercive A that is not symmetric, and Δt, in four sizes."""
+    tiny = [[1.0, 0], [2, -1]], [[2.0, 1], [1, 2]], [[2.0, 0], [0, 4]], [[2.0, 1], [-1, 4]]
+    rng, systems = generator(exercise), [(*map(np.array, tiny), 0.5)]
+    for dofs, steps, dt in (3, 4, 0.25), (6, 2, 1.7), (4, 7, 0.1):
+        h, v, k = rng.normal(size=(3, dofs, dofs))
+        h, v = h @ h.T + np.eye(dofs), v @ v.T + np.eye(dofs)
+        systems.append((rng.normal(size=(steps + 1, dofs)), h, v, 2 * v + h + 3 * (k - k.T), dt))
     return systems
 
 
@@ -96,16 +108,16 @@ def _with_transpose(function: Any, index: int) -> Any:
     return lambda *case: function(*case[:index], case[index].T, *case[index + 1 :])
 
 
-def _direction(v: Array, *_: Any) -> Array:
+def _direction(test: Array, *_: Any) -> Array:
     """Any positive multiple of the best test function is as good."""
-    return np.divide(v, np.linalg.norm(v))
+    return np.divide(test, np.linalg.norm(test))
 
 
 def _best_test_function(
-    e: Array, h: Array, x: Array, a: Array, dt: float, riesz: bool = True, start: float = 1
+    e: Array, h: Array, v: Array, a: Array, dt: float, riesz: bool = True, start: float = 1
 ) -> Array:
     residuals = h @ np.diff(e, axis=0).T / dt + a @ e[1:].T
-    return np.vstack([start * e[0], (np.linalg.solve(x, residuals) if riesz else residuals).T])
+    return np.vstack([start * e[0], (np.linalg.solve(v, residuals) if riesz else residuals).T])
 
 
 def _extreme_ratios(form: Array, trial: Array, test: Array) -> tuple[float, float]:
@@ -115,8 +127,16 @@ def _extreme_ratios(form: Array, trial: Array, test: Array) -> tuple[float, floa
 
 
 def _error_bound(
-    w: Array, u0: Array, loads: Array, h: Array, x: Array, a: Array, dt: float, beta: float
+    w: Array,
+    u0: Array,
+    loads: Array,
+    h: Array,
+    v: Array,
+    a: Array,
+    dt: float,
+    beta: float,
+    combine: Any = np.hypot,
 ) -> float:
     residuals = loads.T - h @ np.diff(w, axis=0).T / dt - a @ w[1:].T
-    later = dt * np.sum(residuals * np.linalg.solve(x, residuals))
-    return float(np.sqrt((u0 - w[0]) @ h @ (u0 - w[0]) + later) / beta)
+    later = dt * np.sum(residuals * np.linalg.solve(v, residuals))
+    return float(combine(np.sqrt((u0 - w[0]) @ h @ (u0 - w[0])), np.sqrt(later)) / beta)

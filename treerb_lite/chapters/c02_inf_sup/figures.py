@@ -14,7 +14,7 @@ from ...numerics.checks import Array
 from ...plots.curves import bars, level, line, points, slope
 from ...plots.fields import field
 from ...plots.panel import Panel, panels
-from ...plots.style import BLACK, BLUE, RED
+from ...plots.style import BLUE, ORANGE, RED
 
 TERMS = ("rate", "energy", "jumps", "end")
 RATIO = "residual / error"
@@ -30,7 +30,7 @@ def ratios_under_refinement(
     flickering: Sequence[float],
 ) -> go.Figure:
     """Each failed attempt beside the ratio in the right norms, over finer meshes or time steps."""
-    figure, both = panels("A smooth error, on finer meshes", "A flickering error, with more steps")
+    figure, both = panels("The dome, on finer meshes", "The flickering dome, with more steps")
     dofs, steps = [p.dofs for p in meshes], [p.steps for p in clocks]
     sweeps = [
         (dofs, first_attempt, smooth, "dofs", "first attempt", -0.5, "bottom left"),
@@ -38,7 +38,7 @@ def ratios_under_refinement(
     ]
     for panel, (sizes, naive, right, label, attempt, order, corner) in zip(both, sweeps):
         panel.legend(corner)
-        line(panel, sizes, right, "Y′ and X norms", color=BLUE, markers=True)
+        line(panel, sizes, right, "the X norm", color=BLUE, markers=True)
         line(panel, sizes, naive, attempt, color=RED, markers=True)
         slope(panel, sizes, (sizes[-1], 0.7 * naive[-1]), order)
         panel.axes(label, RATIO, log="xy")
@@ -53,46 +53,51 @@ def wave_and_ratio(
     ratios: ArrayLike,
     current: tuple[float, float],
     with_flow: float,
+    reveal: bool = True,
 ) -> go.Figure:
-    """A wave at t = 0, the terms of its norm, and the ratio over ω, with `current` marked."""
+    """A wave at t = 0, the terms of its norm, its `current` ratio, and with `reveal` all ratios."""
     titles = "The error at t = 0", "The four terms", "The ratio"
     figure, (left, middle, right) = panels(*titles, widths=[1, 0.9, 1.2], height=240)
     field(left, problem.mesh, problem.field(wave[0]), signed=True)
     _shares(middle, terms)
-    line(right, frequencies, ratios, "all frequencies", color=BLUE)
+    right.legend("top right")
+    if reveal:
+        line(right, frequencies, ratios, "all frequencies", color=BLUE)
+        level(right, with_flow, vertical=True)
+        right.note("dotted: ω = μ₂ν", 0.98, 0.02, xanchor="right", yanchor="bottom")
     points(right, *current, "your wave", color=RED, size=11)
     level(right, 1)
-    level(right, with_flow, " ω = μ₂k", vertical=True)
-    right.axes("frequency ω", RATIO, y_range=(0, 3.2))
-    return figure
+    right.axes("frequency ω", RATIO, x_range=frequencies[[0, -1]].tolist(), y_range=(0, 4))
+    return figure.update_layout(height=330, margin={"b": 50})
 
 
 def inf_sup_sweeps(by_speed: Sweep, by_dofs: Sweep, by_steps: Sweep) -> go.Figure:
     """The exact constant and its bound, as one setting varies at a time."""
-    figure, row = panels("Faster flow", "Finer mesh, μ₂ = 10", "Shorter steps, μ₂ = 10")
+    figure, row = panels("Faster wind", "Finer mesh, μ₂ = 10", "Shorter steps, μ₂ = 10")
     for panel, label, sweep in zip(
         row, ("speed μ₂", "dofs", "steps M"), (by_speed, by_dofs, by_steps)
     ):
         values, (exact, bound) = list(sweep), np.transpose(list(sweep.values()))
         line(panel, values, exact, "exact β", color=BLUE, markers=True)
-        line(panel, values, bound, "the paper's bound", color=RED, markers=True)
+        line(panel, values, bound, "the paper's bound", color=ORANGE, markers=True)
         panel.axes(label, "β", log="y" if panel is row[0] else "xy", y_range=(0.008, 1.3))
     return figure
 
 
 def worst_error(
-    problem: MeshProblem, error: Array, step: int, sizes: Array, terms: Array
+    problem: MeshProblem, error: Array, step: int, sizes: Array, terms: Array, reveal: bool = True
 ) -> go.Figure:
-    """The worst trajectory at one step, its H norms over time, and the terms of its norm."""
+    """The worst trajectory at one step, the terms of its norm, and with `reveal` its H norms."""
     time = problem.times[step]
     titles = f"The worst error at t = {time:.3g}", "Its size in time", "The four terms"
     figure, (left, middle, right) = panels(*titles, widths=[1, 1.1, 0.9], height=240)
     field(left, problem.mesh, problem.field(error[step]), signed=True)
-    line(middle, problem.times, sizes, color=BLACK)
+    if reveal:
+        line(middle, problem.times, sizes, color=BLUE)
     points(middle, time, sizes[step], color=RED, size=11)
-    middle.axes("time t", "H norm", y_range=(0, 1.1 * sizes.max()))
+    middle.axes("time t", "H norm", x_range=(0, problem.final_time), y_range=(0, 1.1 * sizes.max()))
     _shares(right, terms)
-    return figure
+    return figure.update_layout(height=330, margin={"b": 50})
 
 
 def film_strip(problem: MeshProblem, trajectory: Array, steps: Sequence[int]) -> go.Figure:

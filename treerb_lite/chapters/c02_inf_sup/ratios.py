@@ -1,6 +1,6 @@
 """The ratio of residual to error: for one trajectory, and at its worst on problems of any size.
 
-A trajectory e is read as an error. Its residual is the functional b(e, ·; μ) on the test space.
+A trajectory e is read as an error. Its residual is the functional B(e, ·; μ) on the test space.
 """
 
 from __future__ import annotations
@@ -23,7 +23,7 @@ from ...numerics.spectrum import SEEDED
 
 @one_thread()
 def residual_norm(problem: Problem, mu: ArrayLike, error: ArrayLike) -> float:
-    """sup_v b(e, v; μ)/‖v‖_Y = (‖e⁰‖²_H + ΣΔt‖Hδeᵐ + Aeᵐ‖²_V′)^½, for e of (steps + 1, dofs)."""
+    """sup_v B(e, v; μ)/‖v‖_Y = (‖e⁰‖²_H + ΣΔt‖Hδeᵐ + Aeᵐ‖²_V′)^½, for e of (steps + 1, dofs)."""
     checks.instance("problem", problem, Problem)
     e = checks.array("error", error, (problem.steps + 1, problem.dofs))
     rates = np.diff(e, axis=0) / problem.dt
@@ -42,7 +42,7 @@ def residual_ratio(problem: Problem, mu: ArrayLike, error: ArrayLike) -> float:
 
 @one_thread()
 def worst_case(problem: Problem, mu: ArrayLike, exact_start: bool = False) -> tuple[float, Array]:
-    """β(μ) and a trajectory of X_h norm 1 that attains it: `rb.worst_trajectory`, but sparse.
+    """β(μ) and a trajectory of X norm 1 that attains it: `rb.worst_trajectory`, but sparse.
 
     1/β² is the largest eigenvalue of B⁻ᵀG_X B⁻¹G_Y. Lanczos' method finds it with one solve
     forwards and one backwards in time an iteration. The value is the ratio of the trajectory
@@ -75,7 +75,7 @@ def worst_case(problem: Problem, mu: ArrayLike, exact_start: bool = False) -> tu
 
 
 def travelling_wave(problem: MeshProblem, wave_number: float, frequency: float) -> Array:
-    """The trajectory (2 − x² − y²) cos(kx − ωt) on the disk, (steps + 1, dofs)."""
+    """The trajectory (2 − x² − y²) cos(νx − ωt) on the disk, (steps + 1, dofs)."""
     x, y = checks.instance("problem", problem, MeshProblem).mesh.p[:, problem.free]
     k, omega = (
         checks.array("wave_number", wave_number, ()),
