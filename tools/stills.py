@@ -27,7 +27,8 @@ def still(lab: Any) -> dict[str, Any]:
         lab.run()
     if lab.error:
         raise lab.error
-    settings = "  ·  ".join(map(_setting, lab.controls.values()))
+    shown = [control for control in lab.controls.values() if control.layout.display != "none"]
+    settings = "  ·  ".join(map(_setting, shown))
     lines = [f"<b>Lab: {escape(lab.title)}</b>  (a picture: run the cell to move the controls)"]
     for text in settings, lab.status:
         lines += map(escape, textwrap.wrap(text, LINE_LENGTH))
@@ -44,4 +45,5 @@ def still(lab: Any) -> dict[str, Any]:
 
 def _setting(control: Any) -> str:
     value = getattr(control, "label", control.value)
-    return f"{control.description}: {f'{value:.3g}' if isinstance(value, float) else value}"
+    name = control.tooltip or control.description
+    return f"{name}: {f'{value:.3g}' if isinstance(value, float) else value}"

@@ -15,6 +15,7 @@ from playwright.sync_api import expect
 
 from tools.refresh import METADATA, ROOT
 
+TALLEST_LAB = 560  # pixels: what JupyterLab leaves of a window 680 high
 PATIENCE = 120  # seconds: only a failure waits this long
 expect.set_options(timeout=PATIENCE * 1000)
 SETTINGS = {
@@ -98,8 +99,9 @@ def open_notebook(browser, url, height=680, scale=1):
 def set_theme(page, theme):
     """Switch JupyterLab to "light" or "dark", and wait until the labs have followed."""
     script = "theme => jupyterapp.commands.execute('apputils:change-theme', {theme})"
-    page.evaluate(script, f"JupyterLab {theme.title()}")
-    page.locator(f".lab-figure[data-theme={theme}]").first.wait_for()
+    page.evaluate(script, name := f"JupyterLab {theme.title()}")
+    page.locator(f"body[data-jp-theme-name='{name}']").wait_for()
+    expect(page.locator(f".lab-figure[data-theme]:not([data-theme={theme}])")).to_have_count(0)
     page.locator("#jupyterlab-splash").wait_for(state="detached")
 
 

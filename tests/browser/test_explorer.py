@@ -5,7 +5,9 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from .jupyterlab import run_lab
+from tests.labs.problems import NAMES
+
+from .jupyterlab import TALLEST_LAB, run_lab
 
 pytestmark = pytest.mark.browser
 
@@ -32,14 +34,50 @@ def test_build_stop_pick_and_loosen(page):
 
     with lab.redrawing():
         lab.control("tolerance ε").get_by_role("slider").press("End")
-    expect(lab.status).to_contain_text("ε is met")
+    expect(lab.status).to_contain_text("ε is met on the training set")
     assert leaves(lab) < grown
 
     lab.move(lab.control("domain"))
     expect(lab.status).to_contain_text("The settings have changed")
+    expect(lab.control("μ₁")).to_have_count(0)
     lab.start()
     expect(lab.state).to_have_text("done")
     expect(lab.status).to_contain_text("μ = (0, ")
+
+
+def test_the_explorer_answers_while_a_later_cell_runs(page):
+    """That cell ends only once a tree is built and μ has moved twice, so no clock is needed."""
+    lab = run_lab(page, "from treerb_lite.labs.explorer import explorer\n(lab := explorer(tol=10))")
+    page.evaluate(
+        """code => {
+            window.kernel = jupyterapp.shell.currentWidget.sessionContext.session.kernel;
+            window.later = kernel.requestExecute({code}).done;
+        }""",
+        "import time\nend = time.monotonic() + 300\n"
+        "while lab.values['mu1'] < 9.99: assert time.monotonic() < end; time.sleep(0.01)",
+    )
+    lab.start()
+    expect(lab.state).to_have_text("done")
+    assert leaves(lab) > 1
+    lab.click(1, 0.9, 0.1)
+    lab.move(lab.control("μ₂"))
+    lab.move(lab.control("μ₂"))
+    page.wait_for_function("kernel.status === 'busy'")
+    lab.control("μ₂").get_by_role("slider").press("End")
+    assert page.evaluate("async () => (await later).content.status") == "ok"
+    page.wait_for_function("kernel.status === 'idle'")
+
+
+def test_four_long_names_fit_and_stay_text(page):
+    code = """
+from tests.labs.problems import block
+from treerb_lite.labs.explorer import explorer
+explorer(block("hexahedra", 4), n_greedy=3, train=10)
+"""
+    lab = run_lab(page, code)
+    assert lab.root.bounding_box()["height"] <= TALLEST_LAB
+    assert [lab.control(name).count() for name in NAMES] == [1, 1, 1, 1]
+    assert set(NAMES[:2]) <= set(lab.figure.locator("text").all_text_contents())
 
 
 def test_an_error_in_the_worker_shows_as_text(page):

@@ -5,7 +5,9 @@ import pytest
 
 import treerb_lite as rb
 from tests.helpers import assert_lab_works
+from tests.labs.problems import MESHES, NAMES, block
 from treerb_lite.labs.explorer import explorer
+from treerb_lite.plots import escape
 
 
 @pytest.fixture(scope="module")
@@ -56,3 +58,60 @@ def test_the_explorer_grows_the_tree_that_build_tree_gives():
     assert [(n.label, n.dim) for n in lab.result.leaves] == [(n.label, n.dim) for n in fresh.leaves]
     lab.set(tol=1)
     assert lab.status.startswith(f"K = {len(fresh.prune(1).leaves)},")
+
+
+def answer_trace(lab):
+    (trace,) = (trace for trace in lab.figure.data if trace.xaxis == "x3")
+    return trace
+
+
+@pytest.mark.parametrize(("kind", "varying"), list(zip(MESHES, [1, 2, 3, 4, 2])))
+def test_the_answer_is_drawn_on_any_mesh_with_its_dirichlet_data(kind, varying):
+    lab = explorer(block(kind, varying), n_greedy=3, train=10)
+    wall = 2.75 if varying > 1 else 2
+    lab.set(**{"mu1": wall} if varying > 1 else {})
+    assert lab.error is None and len(lab.controls) == 3 + varying
+    assert lab.figure.layout.xaxis.title.text == escape(NAMES[0])
+    assert lab.figure.layout.xaxis.type == "log"
+    trace = answer_trace(lab)
+    assert (min(trace.x), max(trace.x)) == pytest.approx((0, 2), abs=0.01)
+    # The first two pixels inside stand a half and one and a half pixels from the wall.
+    at_wall = trace.y[0] if kind == "line" else np.asarray(trace.z)[9:-9, 1:3] @ [1.5, -0.5]
+    assert at_wall == pytest.approx(wall, rel=1e-3)
+
+
+def test_the_answer_is_drawn_on_the_shape_at_mu():
+    problem = block("quadrilaterals")
+    problem.deformed_mesh = lambda mu: problem.mesh.scaled([mu[1], 1])
+    lab = explorer(problem, n_greedy=2, train=10)
+    lab.set(mu1=3)
+    assert max(answer_trace(lab).x) == pytest.approx(6, rel=0.01)
+
+
+def test_the_tolerance_slider_scales_with_the_solution():
+    def exponents(scale):
+        lab = explorer(block("line", scale=scale), n_greedy=2, train=10)
+        assert lab.error is None
+        tol = lab.controls["tol"]
+        return np.array([tol.min, np.log10(tol.value), tol.max])
+
+    large, small = exponents(1e5), exponents(1e-7)
+    np.testing.assert_allclose(large - small, 12)
+    assert large[0] <= 1 and large[0] < large[1] <= 4 and 5 <= large[2] <= 6
+
+
+def test_a_problem_whose_solution_is_zero_is_drawn():
+    lab = explorer(block("line", scale=0.0), n_greedy=2, train=10)
+    lab.run()
+    assert lab.error is None and "met on the training set" in lab.status
+
+
+def test_the_greedy_curve_is_that_of_the_chosen_leaf():
+    lab = explorer(rb.convection_diffusion(d=1, dofs=40, steps=10), n_greedy=3, tol=1, train=20)
+    lab.run()
+    assert len(lab.result.leaves) > 1
+    for speed in 0, 10:
+        lab.set(mu1=speed)
+        (curve,) = (trace for trace in lab.figure.data if trace.xaxis == "x7")
+        history = lab.result.locate([0, speed]).history
+        assert list(curve.y) == [step.max_estimate for step in history]

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import html
 import math
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -14,30 +16,64 @@ class Player(widgets.IntSlider):
 
 
 def slider(label: str, low: float, high: float, value: float, step: float | None = None) -> Any:
-    """A slider over integers if all its numbers are integers, and else over floats."""
+    """A slider over integers if all its numbers are integers, and else over floats.
+
+    Parameters
+    ----------
+    label : str
+        Plain text.
+    low, high, value : float
+        Its ends, and where it starts.
+    step : float, optional
+        By default 1, or for floats a power of ten that gives 50 to 500 positions.
+    """
     if all(isinstance(number, int) for number in (low, high, value, step or 1)):
         return widgets.IntSlider(value, low, high, step or 1, **_slider_look(label))
     step = step or 10 ** math.floor(math.log10((high - low) / 50))
     numbers = {"value": value, "min": low, "max": high, "step": step}
-    readout = f".{max(2, -math.floor(math.log10(step)))}f"
+    decimals, largest = max(2, -math.floor(math.log10(step))), max(abs(low), abs(high))
+    readout = f".{decimals}f" if decimals <= 4 and largest < 1e4 else ".3g"
     return widgets.FloatSlider(readout_format=readout, **numbers, **_slider_look(label))
 
 
 def log_slider(label: str, low: float, high: float, value: float, per_decade: int = 4) -> Any:
-    """A slider from `low` to `high` in equal ratios."""
+    """A slider from `low` to `high` in equal ratios.
+
+    Parameters
+    ----------
+    label, low, high, value
+        As for `slider`.
+    per_decade : int
+        The number of positions in a factor of ten.
+    """
     exponents = {"min": math.log10(low), "max": math.log10(high), "step": 1 / per_decade}
-    readout = ".1e" if low < 1e-3 else ".3g"
+    readout = ".1e" if low < 1e-3 and high > 100 * low else ".3g"
     look = _slider_look(label)
     return widgets.FloatLogSlider(value=value, readout_format=readout, **exponents, **look)
 
 
 def player(label: str, low: int, high: int, value: int) -> Any:
-    """An integer slider with play and pause buttons."""
+    """An integer slider with play and pause buttons.
+
+    Parameters
+    ----------
+    label, low, high, value
+        As for `slider`.
+    """
     return Player(value, low, high, **_slider_look(label))
 
 
 def choice(label: str, options: Sequence[Any] | Mapping[str, Any], value: Any = None) -> Any:
-    """A menu of values, or of {text: value}. It starts at `value`, or else at the first."""
+    """A menu.
+
+    Parameters
+    ----------
+    label : str
+    options : sequence or dict
+        The values, or ``{text: value}``.
+    value : object, optional
+        Where it starts; by default at the first.
+    """
     pairs = list(options.items()) if isinstance(options, Mapping) else list(options)
     start = {} if value is None else {"value": value}
     return widgets.Dropdown(options=pairs, **start, **_look(label, "auto"))
@@ -45,7 +81,11 @@ def choice(label: str, options: Sequence[Any] | Mapping[str, Any], value: Any = 
 
 def _look(label: str, width: str) -> dict[str, Any]:
     style = {"description_width": "initial"}
-    return {"description": label, "style": style, "layout": {"width": width}}
+    look = {"description": label, "tooltip": label, "style": style, "layout": {"width": width}}
+    if "$" in label or "\\" in label:  # MathJax would typeset it, unless tags break it up
+        text = re.sub(r"[$\\]", lambda sign: f"<span>&#{ord(sign[0])};</span>", html.escape(label))
+        look |= {"description": text, "description_allow_html": True}
+    return look
 
 
 def _slider_look(label: str) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import threading
 import warnings
 from functools import cache, lru_cache, partial
@@ -33,27 +34,33 @@ def explorer(
     *,
     n_greedy: int = 9,
     zeta: float = 5,
-    tol: float = 0.1,
+    tol: float | None = None,
     train: int = 100,
     edges: str = "absolute",
 ) -> SlowLab:
-    """The lab for `problem`, or for the paper's problem on a coarse mesh, with menus to vary it.
+    """The lab in which a tree grows, and answers queries.
 
-    The controls start at `n_greedy`, `zeta` and `tol`. The lab's `result` is the tree so far.
+    Parameters
+    ----------
+    problem : Problem, optional
+        By default the paper's problem on a coarse mesh, with menus to vary it.
+    n_greedy, zeta : int, float
+        Where the sliders for N and ζ start.
+    tol : float, optional
+        Where the slider for ε starts: by default at 0.1, or if that is out of scale with the
+        solutions, at a hundredth of their norm or less.
+    train, edges
+        As for `build_tree`.
+
+    Returns
+    -------
+    SlowLab
+        Its `result` is the tree so far.
     """
     n_greedy = checks.integer("n_greedy", n_greedy)
-    zeta, tol = checks.number("zeta", zeta, positive=True), checks.number("tol", tol, positive=True)
-    controls = {
-        "n_greedy": slider("greedy steps N", 1, max(16, n_greedy), n_greedy),
-        "zeta": log_slider("mode rule ζ", min(0.5, zeta), max(500, zeta), zeta, per_decade=10),
-        "tol": log_slider("tolerance ε", min(1e-4, tol), max(10, tol), tol),
-    }
-    if problem is None:
-        controls["d"] = choice("domain", {"I: speed": 1, "II: direction, speed": 2}, 2)
-        controls["bound"] = choice("inf-sup bound", {"the paper's": "paper", "sharp": "sharp"})
-    else:
-        checks.instance("problem", problem, Problem)
-    controls |= _point_sliders((problem or _disk(2, "paper")).domain)
+    zeta = checks.number("zeta", zeta, positive=True)
+    tol = None if tol is None else checks.number("tol", tol, positive=True)
+    first = _disk(2, "paper") if problem is None else checks.instance("problem", problem, Problem)
 
     @lru_cache(maxsize=8)
     def root(chosen: Problem, n_greedy: int, zeta: float) -> Tree:
@@ -65,6 +72,13 @@ def explorer(
     def asked_for(values: dict[str, Any]) -> tuple[Problem, int, float]:
         chosen = problem or _disk(values["d"], values["bound"])
         return chosen, values["n_greedy"], round(values["zeta"], 10)  # a slider adds round-off
+
+    building = {
+        "n_greedy": slider("greedy steps N", 1, max(16, n_greedy), n_greedy),
+        "zeta": log_slider("mode rule ζ", min(0.5, zeta), max(500, zeta), zeta, per_decade=10),
+        "tol": _tolerance_slider(root(first, n_greedy, round(zeta, 10)), tol),
+    }
+    menus, querying = _disk_menus() if problem is None else {}, _point_sliders(first.domain)
 
     def build(job: Job, tol: float, **values: Any) -> Tree:
         tree = lab.result
@@ -81,20 +95,25 @@ def explorer(
         )
 
     def draw(built: Tree | None, tol: float, **values: Any) -> tuple[go.Figure, str]:
-        whole = built or root(*asked_for(values))
+        wanted = asked_for(values)
+        domain, current = wanted[0].domain, built is None or _made_with(built) == wanted
+        for axis, edge in enumerate(domain.edges):
+            if control := querying.get(f"mu{axis}"):
+                control.layout.display = None if edge else "none"
+        whole = built if built and built.problem.domain.dim == domain.dim else root(*wanted)
         tree = whole.prune(tol) if whole.reached <= tol else whole
-        answer = _answer(tree, _point(tree.problem.domain, values))
+        answer = _answer(tree, _point(domain, values))
         figure = explorer_figure(tree, _curves(whole, tol), _order(tree), tol, answer)
-        advice = _advice(tree, tol, built is not None, _made_with(tree) == asked_for(values))
-        return figure, f"{_summary(tree, answer)} {advice}"
+        return figure, f"{_summary(tree, answer)} {_advice(tree, tol, built is not None, current)}"
 
     def pick(panel: int, x: float, y: float) -> dict[str, float] | None:
-        domain = (lab.result.problem if lab.result else asked_for(lab.values)[0]).domain
+        domain = asked_for(lab.values)[0].domain
         place = {f"mu{axis}": value for axis, value in zip(shown_axes(domain), (x, y))}
         return place if panel == 1 and domain.dim else None
 
-    root(*asked_for({name: control.value for name, control in controls.items()}))  # checks
-    lab = SlowLab("The explorer", build, draw, controls, pick, button="Build")
+    groups = {"Problem": list(menus), "Build": list(building), "Query": list(querying)}
+    controls = building | menus | querying
+    lab = SlowLab("The explorer", build, draw, controls, pick, button="Build", groups=groups)
     return lab
 
 
@@ -103,12 +122,33 @@ def _disk(d: int, bound: str) -> Problem:
     return convection_diffusion(d, dofs=270, steps=40, bound=bound)
 
 
+def _disk_menus() -> dict[str, Any]:
+    return {
+        "d": choice("domain", {"I: speed": 1, "II: direction and speed": 2}, 2),
+        "bound": choice("inf-sup bound", {"the paper's": "paper", "sharp": "sharp"}),
+    }
+
+
+def _tolerance_slider(root: Tree, tol: float | None) -> Any:
+    """From the size of the solutions down to well below what the root reaches alone."""
+    problem, picks = root.problem, root.leaves[0].history[:2]
+    norm = max(problem.norm(problem.solve(step.mu)) for step in picks)
+    top = round(math.log10(norm or 1))
+    reached = math.floor(math.log10(max(root.reached, 10.0 ** (top - 10))))
+    if tol is None:
+        tol = 0.1 if top - 4 <= -1 <= top else 10.0 ** min(top - 2, reached)
+    low, high = 10.0 ** min(top - 5, reached - 2), 10.0**top
+    return log_slider("tolerance ε", min(low, tol), max(high, tol), tol)
+
+
 def _point_sliders(domain: Box) -> dict[str, Any]:
     start, sliders = domain.from_unit(np.resize([0.3, 0.7], len(domain.lower))), {}
     for axis in np.flatnonzero(domain.edges):
-        numbers = (float(point[axis]) for point in (domain.lower, domain.upper, start))
-        make: Any = partial(log_slider, per_decade=20) if domain.log[axis] else slider
-        sliders[f"mu{axis}"] = make(domain.names[axis], *numbers)
+        low, high, value = (float(point[axis]) for point in (domain.lower, domain.upper, start))
+        make: Any = slider
+        if domain.log[axis]:
+            make = partial(log_slider, per_decade=math.ceil(60 / math.log10(high / low)))
+        sliders[f"mu{axis}"] = make(domain.names[axis], low, high, value)
     return sliders
 
 
@@ -151,7 +191,7 @@ def _advice(tree: Tree, tol: float, built: bool, current: bool) -> str:
     if not current:
         return "The settings have changed: press Build."
     if tree.reached <= tol:
-        return "ε is met."
+        return "ε is met on the training set."
     if tree.reason == GROWING:
         return "Growing…"
     if tree.reason == STOPPED or tree.converged:

@@ -25,7 +25,24 @@ def line(
     steps: bool = False,
     **trace: Any,
 ) -> None:
-    """A curve, or with `steps` a staircase. NaN leaves a gap; `dash` may be "dash" or "dot"."""
+    """A curve.
+
+    Parameters
+    ----------
+    panel : Panel
+    x, y : (n,) array_like
+        NaN leaves a gap.
+    name : str, optional
+        The entry in the legend. Traces of one name share it, and their colour.
+    color : str, optional
+        By default the name's, or else the first unused one.
+    dash : {"solid", "dash", "dot"}
+    width : float
+    markers, steps : bool
+        Whether to mark the points, and to join them by a staircase.
+    **trace
+        Go to ``plotly.graph_objects.Scatter``.
+    """
     color = color or panel.color(name)
     look = {"color": color, "dash": dash, "width": width, "shape": "hv" if steps else "linear"}
     mode = "lines+markers" if markers else "lines"
@@ -44,7 +61,17 @@ def points(
     size: float = 8,
     **trace: Any,
 ) -> None:
-    """Markers, with a white rim that shows on any map. `text=[…]` labels them."""
+    """Markers, with a rim that shows on any map.
+
+    Parameters
+    ----------
+    panel, x, y, name, color, **trace
+        As for `line`. ``text=[…]`` labels the markers.
+    symbol : str
+        One of plotly's, such as "star" or "x".
+    size : float
+        In pixels.
+    """
     color = color or panel.color(name)
     rim = {"color": "white", "width": 1 if size >= 7 else 0}
     look = {"color": color, "symbol": symbol, "size": size, "line": rim}
@@ -63,7 +90,14 @@ def band(
     *,
     color: str | None = None,
 ) -> None:
-    """The shaded region between two curves."""
+    """The shaded region between two curves.
+
+    Parameters
+    ----------
+    panel, x, name, color
+        As for `line`.
+    lower, upper : float or (n,) array_like
+    """
     color = color or panel.color(name)
     x, lower, upper = np.broadcast_arrays(x, lower, upper)
     outline = {"x": np.r_[x, x[::-1]], "y": np.r_[lower, upper[::-1]], "mode": "none"}
@@ -80,7 +114,14 @@ def bars(
     color: str | None = None,
     **trace: Any,
 ) -> None:
-    """Bars. Those of several calls stand side by side."""
+    """Bars. Those of several calls stand side by side.
+
+    Parameters
+    ----------
+    panel, name, color, **trace
+        As for `line`.
+    labels, heights : (n,) array_like
+    """
     color = color or panel.color(name)
     x, y = np.asarray(labels), np.asarray(heights)
     panel.add(go.Bar(x=x, y=y, name=name or "", marker={"color": color}, meta=color, **trace))
@@ -95,7 +136,18 @@ def slope(
     *,
     color: str = GREY,
 ) -> None:
-    """The reference y ∝ x^order through a point, over the range of `x`, for log-log axes."""
+    """The dashed reference y ∝ x^order, for log-log axes.
+
+    Parameters
+    ----------
+    panel, name, color
+        As for `line`.
+    x : array_like
+        The line spans its range.
+    through : (float, float)
+        A point of the line.
+    order : float
+    """
     ends = np.array([np.min(np.asarray(x)), np.max(np.asarray(x))], float)
     heights = through[1] * (ends / through[0]) ** order
     line(panel, ends, heights, name or f"slope {order:.3g}", color=color, dash="dash", width=1.5)
@@ -109,7 +161,18 @@ def level(
     vertical: bool = False,
     color: str = GREY,
 ) -> None:
-    """A dotted line right across the panel at y = `value`, or if `vertical` at x = `value`."""
+    """A dotted line right across the panel.
+
+    Parameters
+    ----------
+    panel : Panel
+    value : float
+        Its y, or if `vertical` its x.
+    name : str, optional
+        Is written at its end.
+    vertical : bool
+    color : str
+    """
     at, along = ("x", "y") if vertical else ("y", "x")
     ends = {f"{at}0": value, f"{at}1": value, f"{at}ref": getattr(panel, at)}
     ends |= {f"{along}0": 0, f"{along}1": 1, f"{along}ref": f"{getattr(panel, along)} domain"}

@@ -1,4 +1,4 @@
-"""Colour maps: values on a grid, and P1 functions on a triangle mesh. None needs WebGL."""
+"""Colour maps: values on a grid, and functions on a mesh. None needs WebGL."""
 
 from __future__ import annotations
 
@@ -16,6 +16,7 @@ from ..numerics import checks
 from ..numerics.checks import Array
 from .curves import line
 from .panel import Panel
+from .sections import section, vertices
 from .style import DIVERGING, GREY, SEQUENTIAL, log_ticks
 
 PIXELS = 120  # along the longer side of a mesh; the browser interpolates between them
@@ -34,9 +35,24 @@ def heatmap(
     colorbar: bool = True,
     smooth: bool = False,
 ) -> None:
-    """Colour values[i, j] at (x[i], y[j]). Flat values, in the order of `Box.grid`, will do.
+    """Colour ``values[i, j]`` at ``(x[i], y[j])``.
 
-    `log` colours by log₁₀, `limits` fixes the colours' range, and `signed` centres it on zero.
+    Parameters
+    ----------
+    panel : Panel
+    x, y : array_like
+    values : (len(x), len(y)) array_like
+        Flat values, in the order of `Box.grid`, will do.
+    label : str
+        The title of the colour bar.
+    log : bool
+        Colour by the logarithm.
+    limits : (float, float), optional
+        The values at the two ends of the colour map.
+    signed : bool
+        Centre the colours on zero.
+    colorbar, smooth : bool
+        Whether to draw the bar, and to interpolate between the values.
     """
     x, y = np.asarray(x), np.asarray(y)
     z = np.asarray(values, float).reshape(len(x), len(y)).T
@@ -60,7 +76,7 @@ def heatmap(
 
 def field(
     panel: Panel,
-    mesh: skfem.MeshTri,
+    mesh: skfem.Mesh,
     values: ArrayLike,
     label: str = "",
     *,
@@ -68,8 +84,28 @@ def field(
     signed: bool = False,
     colorbar: bool = True,
 ) -> None:
-    """The P1 function with `values` at the mesh's vertices, such as `problem.field(u[-1])`."""
-    values = checks.array("values", values, (mesh.p.shape[1],))
+    """A function on a mesh: a curve in 1D, colours in 2D, and colours on a plane cut in 3D.
+
+    Parameters
+    ----------
+    panel : Panel
+    mesh : skfem.Mesh
+        A body is cut through its middle, across its shortest side.
+    values : (vertices,) array_like
+        Such as ``problem.field(u[-1])``. They are joined linearly.
+    label, limits, signed, colorbar
+        As for `heatmap`.
+    """
+    count = mesh.p.shape[1] if np.shape(values) == mesh.p.shape[1:] else mesh.nvertices
+    values = checks.array("values", values, (count,))
+    if len(mesh.p) == 1:
+        (x,), _, values = vertices(mesh, values)
+        line(panel, np.sort(x), values[x.argsort()])
+        panel.axes("x", label, y_range=limits)
+        return
+    mesh, values, plane = section(mesh, values)
+    if plane:
+        panel.note(f"on the plane {plane}", 0.5, 0, yanchor="top")
     x, y, image = rasterize(mesh, values)
     # Colour a little past the boundary, then cover the outside: the edge is sharp at any zoom.
     distance, nearest = distance_transform_edt(np.isnan(image), return_indices=True)
@@ -87,8 +123,8 @@ def field(
     _spatial_axes(panel)
 
 
-def mesh_lines(panel: Panel, mesh: skfem.MeshTri, color: str = GREY) -> None:
-    """The edges of the mesh, alone or on top of a field."""
+def mesh_lines(panel: Panel, mesh: skfem.Mesh, color: str = GREY) -> None:
+    """The edges of a 2D mesh, alone or on top of a field."""
     gaps = np.full((2, 1, mesh.facets.shape[1]), np.nan)
     x, y = np.concatenate([mesh.p[:, mesh.facets], gaps], axis=1).transpose(0, 2, 1).reshape(2, -1)
     line(panel, x, y, color=color, width=0.5, hoverinfo="skip")

@@ -20,7 +20,16 @@ CORNERS = ("top left", "top right", "bottom left", "bottom right")
 
 
 class Panel:
-    """One pair of axes in `figure`. Panels are numbered from 1, row by row."""
+    """One pair of axes in a figure. Make them with `panels`.
+
+    Attributes
+    ----------
+    figure : plotly.graph_objects.Figure
+    number : int
+        From 1, row by row.
+    xaxis, yaxis
+        Plotly's axes, for any setting that `axes` lacks.
+    """
 
     def __init__(self, figure: go.Figure, number: int) -> None:
         self.figure, self.number = figure, number
@@ -31,6 +40,7 @@ class Panel:
 
     @property
     def traces(self) -> list[Any]:
+        """The plotly traces in this panel."""
         return [trace for trace in self.figure.data if trace.xaxis == self.x]
 
     def add(self, trace: Any) -> Any:
@@ -52,10 +62,20 @@ class Panel:
         x_range: Sequence[float] | None = None,
         y_range: Sequence[float] | None = None,
     ) -> None:
-        """Label the axes. `log` is "x", "y" or "xy". Ranges are values, on a log axis too."""
+        """Label the axes.
+
+        Parameters
+        ----------
+        x, y : str
+            Plotly reads ``<sub>`` and ``<sup>`` in them, so pass a user's text through `escape`.
+        log : {"", "x", "y", "xy"}
+            The logarithmic axes.
+        x_range, y_range : (float, float), optional
+            Values, on a log axis too.
+        """
         checks.option("log", log, ("", "x", "y", "xy"))
         for name, axis, title, ends in ("x", self.xaxis, x, x_range), ("y", self.yaxis, y, y_range):
-            axis.title = {"text": title}
+            axis.title.text = title
             if name in log:
                 axis.type = "log"
             if ends is not None:
@@ -118,10 +138,25 @@ def panels(
     widths: Sequence[float] | None = None,
     height: int = 280,
 ) -> tuple[go.Figure, list[Panel]]:
-    """A figure with a panel for each title, in one row unless `columns` is given.
+    """A figure with a panel for each title.
 
-    `widths` are the columns' shares, and `height` is that of one panel, in pixels.
+    Parameters
+    ----------
+    *titles : str
+    columns : int, optional
+        By default all panels stand in one row.
+    widths : sequence of float, optional
+        The columns' shares.
+    height : int
+        That of one panel, in pixels. A figure of one row is 125 higher.
 
+    Returns
+    -------
+    figure : plotly.graph_objects.Figure
+    panels : list of Panel
+
+    Examples
+    --------
     >>> figure, (left, right) = panels("Error", "Estimate")
     >>> right.number
     2

@@ -16,7 +16,7 @@ from ..numerics.box import Box
 from ..numerics.checks import Array
 from .curves import line, points, slope
 from .panel import Panel
-from .style import BLUE, GREY, RED, SEQUENTIAL, escape, translucent
+from .style import DIMENSIONS, GREY, PURPLE, RED, escape, translucent
 
 
 def shown_axes(domain: Box) -> list[int]:
@@ -35,8 +35,18 @@ def partition(
 ) -> None:
     """The leaves and their dimensions: as heights along one axis, or as colours over two.
 
-    `mu` is marked, with its leaf. Where other axes vary too, this is the slice through `mu`, or
-    else through the centre of the domain. The colours also span the trees in `scale`.
+    Parameters
+    ----------
+    panel : Panel
+    tree : Tree
+    mu : array_like, optional
+        Is marked, with its leaf. Where axes vary that are not shown, the picture is the slice
+        through `mu`, or else through the centre of the domain.
+    axes : sequence of int, optional
+        The one or two axes to show; by default the first that vary.
+    colorbar : bool
+    scale : sequence of Tree
+        Other trees whose dimensions the colours span too.
     """
     domain = checks.instance("tree", tree, Tree).problem.domain
     point = domain.center if mu is None else domain.point(mu)
@@ -60,7 +70,9 @@ def partition(
         panel.axes(names[0], names[1], log, ends[0], ends[1])
     if mu is not None:
         leaf = tree.locate(point)
-        line(panel, *_outlines([leaf], axes), color=RED, width=2.5, hoverinfo="skip")
+        halo = [("white", 5.0)] if len(axes) == 2 else []
+        for color, width in [*halo, (RED, 2.5)]:
+            line(panel, *_outlines([leaf], axes), color=color, width=width, hoverinfo="skip")
         height = point[axes[1]] if len(axes) == 2 else leaf.dim
         points(panel, point[axes[0]], height, color=RED, size=9, hoverinfo="skip")
 
@@ -85,7 +97,7 @@ def tree_diagram(panel: Panel, tree: Tree, mu: ArrayLike | None = None) -> None:
         line(panel, *branches(path), color=RED, width=2.5, hoverinfo="skip")
         points(panel, across[label], len(label) - 1, color=RED, size=13, hoverinfo="skip")
     low, high = _dimension_colors(tree)
-    marker: dict[str, Any] = {"color": [leaf.dim for leaf in leaves], "colorscale": SEQUENTIAL}
+    marker: dict[str, Any] = {"color": [leaf.dim for leaf in leaves], "colorscale": DIMENSIONS}
     marker |= {"cmin": low, "cmax": high, "size": float(np.clip(250 / len(leaves), 4, 8))}
     x, y = np.arange(len(leaves)), np.array([leaf.depth for leaf in leaves])
     panel.add(go.Scatter(x=x, y=y, mode="markers", marker=marker, **_hover(leaves)))
@@ -135,11 +147,11 @@ def _slice(tree: Tree, point: Array, axes: Sequence[int]) -> list[Node]:
 
 
 def _columns(panel: Panel, leaves: Sequence[Node], axis: int) -> None:
-    fill: dict[str, Any] = {"fill": "toself", "fillcolor": translucent(BLUE, 0.25)}
+    fill: dict[str, Any] = {"fill": "toself", "fillcolor": translucent(PURPLE, 0.25)}
     fill["hoverinfo"] = "skip"
-    line(panel, *_outlines(leaves, [axis]), color=BLUE, width=_rule_width(leaves), **fill)
+    line(panel, *_outlines(leaves, [axis]), color=PURPLE, width=_rule_width(leaves), **fill)
     x, y = [leaf.box.center[axis] for leaf in leaves], [leaf.dim for leaf in leaves]
-    points(panel, x, y, color=BLUE, size=2, **_hover(leaves))
+    points(panel, x, y, color=PURPLE, size=2, **_hover(leaves))
 
 
 def _tiles(
@@ -157,7 +169,7 @@ def _tiles(
         dims[slice(*y.searchsorted([bottom, top])), slice(*x.searchsorted([left, right]))] = (
             leaf.dim
         )
-    colors = {"colorscale": SEQUENTIAL, "zmin": limits[0], "zmax": limits[1]}
+    colors = {"colorscale": DIMENSIONS, "zmin": limits[0], "zmax": limits[1]}
     bar = panel.colorbar("dimension") if colorbar else {}
     bar["dtick"] = 1 + int(limits[1] - limits[0]) // 7
     panel.add(

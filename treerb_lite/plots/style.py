@@ -18,6 +18,7 @@ BLUE, RED, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
 PURPLE, SKY, BLACK, GREY = "#CC79A7", "#56B4E9", "#222222", "#808080"
 COLORS = (BLUE, RED, GREEN, ORANGE, PURPLE, SKY, BLACK)
 SEQUENTIAL, DIVERGING = "Viridis", "RdBu_r"
+DIMENSIONS = ("#EFCFE2", PURPLE, "#6E2A66")  # the colour map of a reduced space's dimension
 
 CONFIG = {
     "showSendToCloud": False,
@@ -37,16 +38,19 @@ def translucent(color: str, opacity: float) -> str:
     return "rgba({}, {}, {}, {})".format(*hex_to_rgb(color), opacity)
 
 
-def log_ticks(low: float, high: float) -> tuple[list[float], list[str]]:
+def log_ticks(low: float, high: float, most: int = 7) -> tuple[list[float], list[str]]:
     """Values and labels for a log scale from 10^low to 10^high: whole decades if there are enough.
+
+    About `most` of them lie on the scale.
 
     >>> log_ticks(-2, -0.8)[1]
     ['0.01', '0.02', '0.05', '0.1', '0.2', '0.5']
     """
     span = high - low
-    stride = max(1, math.ceil(span / 7))
+    stride = max(1, math.ceil(span / most))
     decades = range(stride * math.floor(low / stride), math.floor(high) + 1 + (span >= 2), stride)
     digits = (1,) if span >= 2 else (1, 2, 5) if span > 0.6 else (1, 1.2, 1.5, 2, 3, 4, 5, 6, 8)
+    digits = (1, 3) if most < 7 and len(digits) == 3 else digits
     ticks = [(digit, decade) for decade in decades for digit in digits]
     values = [digit * 10.0**decade for digit, decade in ticks]
     if low >= -3.3 + (span >= 2) and high <= 4:
