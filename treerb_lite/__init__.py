@@ -14,7 +14,9 @@ from ._moved import old_module as __getattr__  # noqa: F401
 from .builds.space_build import pod_greedy
 from .builds.storage import load, save
 from .builds.tree_build import build_tree, refine
+from .certificates.enclosure import enclose
 from .certificates.outputs import Output
+from .certificates.proof import prove
 from .fem.disk import convection_diffusion
 from .fem.eim import empirical_interpolation
 from .fem.forms import from_forms
@@ -42,6 +44,7 @@ __all__ = [
     "build_tree",
     "convection_diffusion",
     "empirical_interpolation",
+    "enclose",
     "exact_constants",
     "exact_inf_sup",
     "from_forms",
@@ -49,6 +52,7 @@ __all__ = [
     "load",
     "pod",
     "pod_greedy",
+    "prove",
     "read_mesh",
     "refine",
     "save",
