@@ -23,7 +23,7 @@ MOVED = {
     "eim": "fem.eim",
     "fingerprint": "builds.fingerprint",
     "forms": "fem.forms",
-    "gmsh_files": "fem.gmsh_files",
+    "gmsh_files": "fem.mesh_files.gmsh",
     "greedy": "method.greedy builds.space_build",
     "krylov": "numerics.krylov",
     "linalg": "numerics.linalg",

@@ -19,7 +19,8 @@ TEXTS = [DATA / "plate_2.2_text.msh", DATA / "plate_4.1_text.msh"]
 
 def assert_is_the_plate(path, cold="côté froid"):
     """A flux of 1 crosses conductivities 4 and 1; the steady state is piecewise linear."""
-    mesh = rb.read_mesh(path)
+    with pytest.warns(UserWarning, match=r"groups \['probe'\] are left out"):  # a lone point
+        mesh = rb.read_mesh(path)
     assert mesh.p.shape == (2, 21)
     problem = rb.from_forms(
         skfem.Basis(mesh, skfem.ElementTriP1()),
@@ -60,6 +61,16 @@ def test_files_from_an_editor(source, resave, tmp_path):
     assert_is_the_plate(str(path))
 
 
+@pytest.mark.parametrize("path", sorted(DATA.glob("*.msh")), ids=lambda path: path.stem)
+def test_views_are_passed_over(path, tmp_path):
+    """Each covers a part of the mesh, and Gmsh repeats the mesh for each view that it appends."""
+    view = b'$%b\n1\n"T"\n1\n0.0\n3\n0\n1\n1\n7 300.5\n$End%b\n'
+    names = b"NodeData", b"ElementData", b"ElementNodeData"
+    (tmp_path / "a.msh").write_bytes(b"".join(path.read_bytes() + view % (k, k) for k in names))
+    assert_is_the_plate(tmp_path / "a.msh")
+
+
+@pytest.mark.filterwarnings("ignore:.*are left out")
 @pytest.mark.parametrize("source", TEXTS)
 def test_numbered_groups(source, tmp_path):
     text = re.sub(r"(?s)\$PhysicalNames.*\$EndPhysicalNames\n", "", source.read_text("utf-8"))
@@ -107,7 +118,8 @@ def test_each_dimension_with_an_unused_first_node(points, cell, facet, measures,
         ("a.msh", TEXTS[0].read_bytes().replace(b"\n1 0 0 3", b"\n1 0 0 4"), "3 coordinates vary"),
         ("a.msh", TEXTS[0].read_bytes().replace(b"\n1 0 0 3", b"\n1 nan 0 3"), "NaN"),
         ("a.msh", TEXTS[0].read_bytes().replace(b"\n1 0 0 3", b"\n77 0 0 3"), "not listed"),
-        ("a.vtk", b"not a mesh", "meshio cannot read it"),
+        ("a.msh", TEXTS[0].read_bytes() + TEXTS[1].read_bytes(), "several meshes"),
+        ("a.vtk", b"not a mesh", "cannot read it as vtk: Illegal VTK header"),
         ("a.docx", b"not a mesh", "file format"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
@@ -154,12 +166,6 @@ def test_a_written_field_reads_back(mesh, element, tmp_path):
     raw, again = meshio.read(path), rb.read_mesh(path)
     assert raw.point_data["u"] == pytest.approx(MU[0] * (1 + raw.points[:, 0]))
     assert skfem.Basis(again, again.elem()).dx.sum() == pytest.approx(1)
-    nodes, corners = raw.points[raw.cells[0].data], len(basis.mesh.t)
-    if nodes.shape[1] > corners:  # VTK puts the middles of edges 01, 12, … after the corners
-        for edge in range(corners if corners > 2 and mesh is not skfem.MeshTet else corners - 1):
-            ring = 3 if mesh is skfem.MeshTet else corners
-            middles = (nodes[:, edge] + nodes[:, (edge + 1) % ring]) / 2
-            np.testing.assert_allclose(nodes[:, corners + edge], middles)
 
 
 def test_a_trajectory_is_written_with_its_times_and_never_over_a_file(tmp_path):

@@ -1,0 +1,1 @@
+"""What `read_mesh` adds to meshio: the groups that it loses, and checks on what it skips."""
