@@ -89,7 +89,7 @@ def _costs(counts: Panel, dims: Panel, curves: Curves, order: float, tol: float)
     largest_dimensions(dims, curves, color=PURPLE)
     if order:
         place = {"xanchor": "right", "yanchor": "bottom", "yshift": 4, "font": {"color": GREY}}
-        counts.note(f"slope −{order:.2g}", 1, 1, **place)
+        counts.note(f"slope −{order:.2g}", 1, 1, xshift=16, **place)
     tightest = max(curves.tolerances.min(), 1e-16 * tol)  # η may be zero
     ends = min(tol, tightest) / 2, max(tol, curves.tolerances.max()) * 2
     counts.axes("tolerance ε", "leaves K", "xy", ends, (0.8, max(10, 4 * curves.leaves.max())))
