@@ -18,6 +18,7 @@ if sys.version_info < (3, 11):  # noqa: UP036
     sys.exit(f"This course needs Python 3.11 or newer, but this is {sys.version.split()[0]}.")
 
 import contextlib
+import io
 import json
 import os
 import signal
@@ -152,6 +153,8 @@ def steps(command: str, arguments: list[str]) -> list[list[str]]:
 
 
 def main(arguments: list[str]) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a folder's name may not fit the console
+        sys.stdout.reconfigure(errors="backslashreplace")
     latest = arguments[:1] == ["--latest"]
     arguments = arguments[1:] if latest else arguments
     if arguments[:1] in (["-h"], ["--help"], ["help"]):

@@ -4,6 +4,8 @@ import argparse
 
 from threadpoolctl import threadpool_info, threadpool_limits
 
+from treerb_lite.cli import escape_unprintable
+
 from . import automatic_bound, scaling, speed
 
 PARTS = {
@@ -18,6 +20,7 @@ PARTS = {
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("parts", nargs="*", help=f"all if left out: {', '.join(PARTS)}")
 if __name__ == "__main__":
+    escape_unprintable()
     chosen = parser.parse_args().parts or list(PARTS)
     if unknown := set(chosen) - set(PARTS):
         parser.error(f"no such part: {', '.join(sorted(unknown))}")

@@ -15,7 +15,7 @@ import numpy as np
 
 import treerb_lite as rb
 from treerb_lite import records
-from treerb_lite.builds import archive, storage
+from treerb_lite.builds import archive, container, storage
 from treerb_lite.builds.tree_build import INTERRUPTED
 
 CHECKPOINTS = Path(__file__).parent.parent / "build" / "checkpoints"
@@ -39,7 +39,7 @@ def make_tree(name: str, path: Path, workers: int) -> None:
     if tree.reason == INTERRUPTED:
         raise KeyboardInterrupt
     rb.save(tree, path, bases=False)
-    checkpoint.unlink()
+    container.discard(checkpoint)
 
 
 def make_history(name: str, path: Path) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import filecmp
+import io
 import os
 import shutil
 import sys
@@ -14,6 +15,13 @@ PACKAGE = Path(__file__).resolve().parent
 # A wheel carries the course inside the package; in a checkout it lies beside it.
 COURSE = PACKAGE / "course" if (PACKAGE / "course").is_dir() else PACKAGE.parent
 TOUR = "notebooks/00_tour.ipynb"
+
+
+def escape_unprintable() -> None:
+    """Print an escape for each character that the console lacks: cp1252 has no η, for one."""
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
 
 
 def _course_files(solutions: bool) -> list[Path]:
@@ -68,6 +76,7 @@ def _open_tour(folder: Path, port: int | None, browser: bool) -> None:
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run the command line."""
+    escape_unprintable()
     parser = argparse.ArgumentParser(prog="treerb-lite")
     summary = "Copy the course into a folder and open it. No existing file is overwritten."
     lab = parser.add_subparsers(required=True).add_parser("lab", help=summary, description=summary)

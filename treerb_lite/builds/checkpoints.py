@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import time
+import warnings
 from dataclasses import replace
+from pathlib import Path
 
 from ..method.tree import Tree
-from . import archive
+from . import archive, container
 from .storage import load, save
 
 INTERVAL = 2.0  # seconds between two saves, at least
@@ -16,36 +18,33 @@ class Checkpoint:
     """Keeps the histories of a growing tree in `path`; with no path it does nothing.
 
     Bases would make each save slow, and a history is enough to rebuild one when it is queried.
+    While `path` stays locked, a spare file beside it takes its place.
     """
 
     def __init__(self, path: archive.PathLike | None) -> None:
         self.path = None if path is None else archive.as_path("checkpoint", path)
         self._due = 0.0
         self._writable = self.path is not None
-        self._with_bases = False
+        self._with_bases = self._has_saved = self._has_warned = False
 
     def resume(self, wanted: Tree) -> Tree:
         """`wanted`, or the tree in the file if that has come further."""
-        if self.path is None or not self.path.exists():
+        if self.path is None:
             return wanted
-        found = load(self.path, wanted.problem)
-        if not isinstance(found, Tree):
-            raise ValueError(f"checkpoint {self.path} holds a single space, not a tree")
-        for name, value in wanted.settings._asdict().items():
-            if name != "tol" and getattr(found.settings, name) != value:
-                raise ValueError(
-                    f"checkpoint {self.path} was made with other settings: "
-                    f"{name} = {getattr(found.settings, name)!r}, not {value!r}"
-                )
+        files = [path for path in (_spare(self.path), self.path) if path.exists()]
+        if not (trees := {path: _load_tree(path, wanted) for path in files}):
+            return wanted
+        source = min(trees, key=lambda path: (trees[path].reached, -len(trees[path].nodes)))
+        found = trees[source]
         tol = wanted.settings.tol
         if found.settings.tol < tol < found.reached:
             raise ValueError(
-                f"checkpoint {self.path} holds an unfinished build to tol = "
+                f"checkpoint {source} holds an unfinished build to tol = "
                 f"{found.settings.tol:g}, which a build to tol = {tol:g} would overwrite"
             )
         # Leave a file alone if it holds all that is asked for, and never drop bases from one.
-        self._writable = tol < found.reached
-        self._with_bases = any(node.projection for node in found.nodes.values())
+        self._writable = tol < found.reached or (source != self.path and tol == found.settings.tol)
+        self._with_bases = any(n.projection for tree in trees.values() for n in tree.nodes.values())
         if wanted.nodes and wanted.reached < found.reached:
             return wanted
         recipe = replace(wanted.recipe, problem=found.problem, tau=found.tau)
@@ -58,5 +57,44 @@ class Checkpoint:
             self._due = time.monotonic() + max(INTERVAL, 20 * (time.monotonic() - started))
 
     def save(self, tree: Tree) -> None:
-        if self.path and self._writable:
+        """Save now. A file that cannot be written is no reason to lose the tree in memory."""
+        if not (self.path and self._writable):
+            return
+        try:
             save(tree, self.path, overwrite=True, bases=self._with_bases)
+        except OSError as error:
+            if not (self._has_saved or container.is_lock(error)):
+                raise  # a wrong path, met before any work to speak of
+            self._save_spare(tree, _spare(self.path), error)
+        else:
+            self._has_saved = True
+            container.discard(_spare(self.path))
+
+    def _save_spare(self, tree: Tree, spare: Path, error: OSError) -> None:
+        try:
+            save(tree, spare, overwrite=True, bases=self._with_bases)
+            outcome = f"The tree is in {spare.name}, from which the same call resumes"
+        except OSError:
+            outcome = "The tree is in memory alone: save the result elsewhere"
+        if not self._has_warned:
+            self._has_warned = True
+            message = f"checkpoint {self.path} cannot be written ({error}). {outcome}"
+            warnings.warn(message, stacklevel=2)
+
+
+def _spare(path: Path) -> Path:
+    return path.with_name(f"{path.name}.spare")
+
+
+def _load_tree(path: Path, wanted: Tree) -> Tree:
+    """The tree in a file, which must come from the build that `wanted` belongs to."""
+    found = load(path, wanted.problem)
+    if not isinstance(found, Tree):
+        raise ValueError(f"checkpoint {path} holds a single space, not a tree")
+    for name, value in wanted.settings._asdict().items():
+        if name != "tol" and getattr(found.settings, name) != value:
+            raise ValueError(
+                f"checkpoint {path} was made with other settings: "
+                f"{name} = {getattr(found.settings, name)!r}, not {value!r}"
+            )
+    return found

@@ -1,11 +1,15 @@
-"""Building nodes: in this process, in several through joblib, or on a Dask cluster."""
+"""Building nodes: in this process, in several of joblib's, or on a Dask cluster."""
 
 from __future__ import annotations
 
+import os
 import threading
+import time
 import warnings
+from collections import deque
 from collections.abc import Generator, Iterable, Iterator
-from contextlib import contextmanager
+from concurrent.futures import BrokenExecutor, Future, wait
+from contextlib import contextmanager, suppress
 from itertools import islice
 from typing import Any
 
@@ -14,6 +18,11 @@ from ..numerics import checks
 
 BATCH = 16  # how many nodes each worker may build ahead
 MAX_WORKERS = 256
+IDLE_SECONDS = 300  # after which a worker without work ends
+
+_idle: dict[int, Any] = {}  # a pool that no build uses, by its size: workers are slow to start
+if hasattr(os, "register_at_fork"):  # a forked child cannot use its parent's pool
+    os.register_at_fork(after_in_child=_idle.clear)
 
 
 class Stopped(Exception):
@@ -73,11 +82,34 @@ class Builder:
             yield new[0]
 
     def _in_pool(self) -> Generator[Node, None, None]:
-        # joblib draws a few labels at a time, so no worker waits for the end of a batch.
-        from joblib import Parallel, delayed
+        from joblib import Parallel, delayed, effective_n_jobs
+        from joblib.parallel import LokyBackend, get_active_backend
 
-        pool = Parallel(self.workers, return_as="generator", batch_size=1, max_nbytes=None)
-        yield from pool(delayed(self.recipe.build)(label) for label in self._orders())
+        if isinstance(get_active_backend()[0], LokyBackend) and effective_n_jobs(self.workers) > 1:
+            yield from self._in_own_processes()
+        else:  # the user has chosen another backend, or this process may have no children
+            pool = Parallel(self.workers, return_as="generator", batch_size=1, max_nbytes=None)
+            yield from pool(delayed(self.recipe.build)(label) for label in self._orders())
+
+    def _in_own_processes(self) -> Generator[Node, None, None]:
+        # All calls of `Parallel` share their workers, and one that ends early kills them all.
+        pool = _borrow_pool(self.workers)
+        futures: deque[Future[Node]] = deque()
+        try:
+            while True:
+                running = sum(not future.done() for future in futures)
+                for label in islice(self._orders(), 2 * self.workers - running):
+                    futures.append(pool.submit(self.recipe.build, label))
+                if not futures:
+                    return
+                if futures[0].done():
+                    yield futures.popleft().result()
+                else:
+                    unfinished = [futures[0], *(f for f in futures if not f.done())]
+                    wait(set(unfinished), timeout=0.1, return_when="FIRST_COMPLETED")
+                    self._heed_stop()
+        finally:
+            _return_pool(pool, self.workers, futures)
 
     def _on_cluster(self) -> Generator[Node, None, None]:
         # Each task carries the recipe. Scattered data would be lost with the worker that held it.
@@ -87,6 +119,31 @@ class Builder:
             yield from (future.result() for future in futures)
         finally:
             client.cancel(futures)
+
+
+def _borrow_pool(workers: int) -> Any:
+    """Processes for one build alone: those that the last build left, if they suit and live."""
+    from joblib.externals.loky import ProcessPoolExecutor
+
+    for size in list(_idle):
+        if pool := _idle.pop(size, None):
+            with suppress(BrokenExecutor):
+                if size == workers and pool.submit(bool, 1).result():
+                    return pool
+            pool.shutdown(kill_workers=True)
+    threads = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
+    return ProcessPoolExecutor(workers, timeout=IDLE_SECONDS, env=threads)
+
+
+def _return_pool(pool: Any, workers: int, futures: deque[Future[Node]]) -> None:
+    """Keep a pool that has no work left for the next build, and end any other."""
+    if all(future.done() for future in futures) and _idle.setdefault(workers, pool) is pool:
+        return
+    # loky's own thread fails if the pool ends before it has passed on the latest task.
+    deadline = time.monotonic() + 5
+    while not all(f.running() or f.done() for f in futures) and time.monotonic() < deadline:
+        time.sleep(0.001)
+    pool.shutdown(kill_workers=True)
 
 
 def worker_count(workers: Any) -> int:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import warnings
+from functools import partial
 
 import numpy as np
 import skfem
@@ -26,9 +27,24 @@ def convection_diffusion(
 ) -> MeshProblem:
     """∂u/∂t − Δu + b·∇u = 10 on x² + y² < 2 for t ≤ 1, with b = μ₂(cos μ₁, sin μ₁).
 
-    u is zero at the start and on the boundary, and V carries the H¹ seminorm. The domain is
-    D_I = {0}×[0, 10] for d = 1, and D_II = [0, π]×[0, 10] for d = 2. `bound` is "paper" or
-    "sharp"; both rest on the Poincaré constant `poincare`.
+    u is zero at the start and on the boundary, and V carries the H¹ seminorm.
+
+    Parameters
+    ----------
+    d : {1, 2}
+        The domain: D_I = {0}×[0, 10], or D_II = [0, π]×[0, 10].
+    dofs : int
+        The interior nodes of the mesh.
+    steps : int
+        The time steps.
+    bound : {"paper", "sharp"}
+        The formula for β_LB.
+    poincare : float
+        The Poincaré constant, on which both formulas rest.
+
+    Returns
+    -------
+    MeshProblem
     """
     d = checks.option("d", d, (1, 2))
     dofs = checks.integer("dofs", dofs, least=5, most=checks.MAX_DOFS)
@@ -45,14 +61,6 @@ def convection_diffusion(
     def assemble(form: skfem.BilinearForm) -> Matrix:
         return form.assemble(basis)[free][:, free]
 
-    def gamma(mu: Array) -> float:
-        return 1 + abs(float(mu[1])) * poincare
-
-    def beta(mu: Array) -> float:
-        if bound == "paper":
-            return beta_paper(1.0, gamma(mu))
-        return beta_sharp(1.0, 1.0, abs(float(mu[1])) * poincare / 2)
-
     stiffness = assemble(laplace)
     along_x = assemble(skfem.BilinearForm(lambda u, v, _: u.grad[0] * v))
     along_y = assemble(skfem.BilinearForm(lambda u, v, _: u.grad[1] * v))
@@ -63,15 +71,35 @@ def convection_diffusion(
         product=stiffness,
         operator=[
             (1.0, stiffness),
-            (Vectorized(lambda mu: mu[1] * np.cos(mu[0])), along_x),
-            (Vectorized(lambda mu: mu[1] * np.sin(mu[0])), along_y),
+            (Vectorized(_velocity_x), along_x),
+            (Vectorized(_velocity_y), along_y),
         ],
         source=[(10.0, unit_load.assemble(basis)[free])],
         domain=Box([0, 0], [math.pi if d == 2 else 0, 10]),
         steps=steps,
-        inf_sup=beta,
-        continuity=gamma,
+        inf_sup=partial(_paper_bound if bound == "paper" else _sharp_bound, poincare),
+        continuity=partial(_continuity, poincare),
     )
+
+
+def _velocity_x(mu: Array) -> Array:
+    return mu[1] * np.cos(mu[0])
+
+
+def _velocity_y(mu: Array) -> Array:
+    return mu[1] * np.sin(mu[0])
+
+
+def _continuity(poincare: float, mu: Array) -> float:
+    return 1 + abs(float(mu[1])) * poincare
+
+
+def _paper_bound(poincare: float, mu: Array) -> float:
+    return beta_paper(1.0, _continuity(poincare, mu))
+
+
+def _sharp_bound(poincare: float, mu: Array) -> float:
+    return beta_sharp(1.0, 1.0, abs(float(mu[1])) * poincare / 2)
 
 
 def disk_mesh(dofs: int) -> skfem.MeshTri:

@@ -54,6 +54,10 @@ class Interpolant:
     def __repr__(self) -> str:
         return f"Interpolant({len(self.modes)} terms, training error {self.errors[-1]:.1e})"
 
+    def __getstate__(self) -> dict[str, Any]:
+        """The remembered coefficients would weigh on each task that a worker is sent."""
+        return vars(self) | {"_known": {}}
+
     def terms(self, form: Any) -> list[tuple[Any, Any]]:
         """The affine terms of g times a form, for `from_forms`.
 

@@ -74,7 +74,8 @@ def instance(name: str, value: Any, kind: type[T]) -> T:
 def array(name: str, value: ArrayLike, shape: tuple[int | None, ...] | None = None) -> Array:
     """A new array of finite real numbers. In `shape`, None stands for any length."""
     try:
-        result = np.asarray(value.toarray() if sp.issparse(value) else value)  # type: ignore[union-attr]
+        sparse = hasattr(value, "toarray") and sp.issparse(value)  # the first test is the quicker
+        result = np.asarray(value.toarray() if sparse else value)  # type: ignore[union-attr]
     except ValueError:
         raise ValueError(f"{name} has rows of different lengths") from None
     if result.dtype.kind not in "biuf":

@@ -121,17 +121,46 @@ class GramSchmidt:
 
 _blas = cache(ThreadpoolController)
 _blas_lock = threading.Lock()
-_blas_limits: list[Any] = []
+_blas_users: set[int] = set()  # the threads that are within `one_thread`
+_shared_limits: dict[Any, int] = {}  # what the pools of the whole process had before
 
 
 @contextmanager
 def one_thread() -> Iterator[None]:
     """Keep BLAS on one thread: it is quicker on our small matrices, and rounds the same way."""
-    with _blas_lock:
-        _blas_limits.append(None if _blas_limits else _blas().limit(limits=1))
+    if (thread := threading.get_ident()) in _blas_users:
+        yield
+        return
+    own_limits: dict[Any, int] = {}
     try:
+        with _blas_lock:
+            _blas_users.add(thread)
+            for pool in _blas().lib_controllers:
+                if (count := pool.num_threads or 1) > 1:
+                    (own_limits if _is_per_thread(pool) else _shared_limits)[pool] = count
+                    _set_threads(pool, 1)
         yield
     finally:
-        with _blas_lock:  # the limit is global, so the last thread to leave lifts it
-            if limit := _blas_limits.pop():
-                limit.restore_original_limits()
+        with _blas_lock:
+            _blas_users.discard(thread)
+            if not _blas_users:  # the last thread to leave lifts the shared limits
+                own_limits |= _shared_limits
+                _shared_limits.clear()
+            for pool, count in own_limits.items():
+                if pool.num_threads == 1:  # or else someone has chosen another number since
+                    _set_threads(pool, count)
+
+
+def _is_per_thread(pool: Any) -> bool:
+    """Whether a limit may hold for the calling thread alone, which must then lift it itself."""
+    return (
+        pool.internal_api in ("openmp", "mkl") or getattr(pool, "threading_layer", "") == "openmp"
+    )
+
+
+def _set_threads(pool: Any, count: int) -> None:
+    # threadpoolctl 3.8 heeds only the first thread to set OpenBLAS, until that claim is cleared.
+    clear_claim = getattr(pool, "clear_controlling_thread", lambda force: None)
+    clear_claim(force=True)
+    pool.set_num_threads(count)
+    clear_claim(force=True)

@@ -39,7 +39,14 @@ class Experiment(NamedTuple):
 
 
 class HeldOut(NamedTuple):
-    """A tree at parameters that it was not trained on."""
+    """A tree at parameters that it was not trained on.
+
+    Attributes
+    ----------
+    mu : (1000, 2) ndarray
+    estimate, error : (1000,) ndarray
+        η and the true error at each.
+    """
 
     mu: Array
     estimate: Array
@@ -69,26 +76,66 @@ HEADLINES = ("tree_d2_n9", "tree_d2_n16_zeta50", "tree_d2_n9_sharp", "tree_d2_n1
 
 
 def problem(name: str) -> MeshProblem:
-    """The problem of an experiment in `TREES` or `SPACES`."""
+    """The problem of an experiment.
+
+    Parameters
+    ----------
+    name : str
+        A key of `TREES` or `SPACES`.
+
+    Returns
+    -------
+    MeshProblem
+    """
     experiments = TREES | SPACES
     experiment = experiments[checks.option("name", name, list(experiments))]
     return _disk(experiment.d, experiment.bound, experiment.poincare)
 
 
 def tree(name: str) -> Tree:
-    """One of `TREES`. It prunes, locates and plots at once, and rebuilds a leaf for a query."""
+    """A recorded tree. It prunes, locates and plots at once, and rebuilds a leaf for a query.
+
+    Parameters
+    ----------
+    name : str
+        A key of `TREES`.
+
+    Returns
+    -------
+    Tree
+    """
     checks.option("name", name, list(TREES))
     return storage.load(FOLDER / f"{name}.npz", problem(name))
 
 
 def history(name: str) -> tuple[Step, ...]:
-    """The greedy steps of one of `SPACES`."""
+    """The greedy steps of a recorded single space.
+
+    Parameters
+    ----------
+    name : str
+        A key of `SPACES`.
+
+    Returns
+    -------
+    tuple of Step
+    """
     checks.option("name", name, list(SPACES))
     return storage.unpack_steps(archive.read(FOLDER / f"{name}.npz", problem(name))[1])
 
 
 def held_out(name: str) -> HeldOut:
-    """η and the true error of one of `HEADLINES`, at 1,000 unseen parameters."""
+    """η and the true error of a recorded tree, at 1,000 unseen parameters.
+
+    Parameters
+    ----------
+    name : str
+        One of `HEADLINES`.
+
+    Returns
+    -------
+    HeldOut
+    """
     checks.option("name", name, HEADLINES)
     arrays = archive.read(FOLDER / f"{name}_held_out.npz", problem(name))[1]
     return HeldOut(**archive.section("held_out", arrays))
