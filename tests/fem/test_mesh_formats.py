@@ -199,6 +199,12 @@ TEXTS = {
         "materials\n2\n1 mild steel\n2 default\nbcnames\n3\n1 wall\n2 wall\n3 default\nendmesh\n",
         ({"mild steel": [2], "2": [1]}, {"wall": [0, 3], "3": [1.5]}),
     ),
+    "recent.vol": (
+        "mesh3d\ndimension\n2\nfacedescriptors\n1\n1 0 0 1 1\nsurfaceelements\n1\n2 1 0 0 3 1 2 3\n"
+        "edgesegmentsgi3\n1\n2 3 -1 -1 0 1 1\npoints\n3\n0 0 0\n3 0 0\n3 3 0\n"
+        "bcnames\n2\n1\tdefault\n2\thot\nendmesh\n",
+        ({"1": [2]}, {"hot": [3]}),
+    ),
     "a.mesh": (
         "MeshVersionFormatted 2\nDimension 2\nVertices 4\n0 0 0\n3 0 6\n3 3 6\n0 3 0\n"
         "Triangles\n2\n1 2 3 0\n1 3 4 1\nEnd\n",
@@ -219,6 +225,10 @@ TEXTS = {
         "5 1 0 2 0 0 0\n0 0 0\n12.000000001 0 0\n0 12 0\n0 0 12\n12 12 12\n"
         "1 2 3\n7\n1 2 3 4\n2 3 4 5\n",
         ({}, {"7": [12.000000001 / 3]}),
+    ),
+    "a.obj": (
+        "v 0 0 0\nv 3 0 0\nv 3 3 0\nv 0 3 0\ng low all\nf 1 2 3\ng all\nf 1 3 4\n",
+        ({"low": [2], "all": [1, 2]}, {}),
     ),
     "ucd.inp": (
         f"5 2 0 0 0\n{POINTS}1 3 tet 1 2 3 4\n2 4 tet 2 3 4 5\n",
@@ -276,6 +286,9 @@ BULK = TEXTS["a.bdf"][0]
         ("a.mdpa", "Begin Nodes\n2 0 0 0\n1 1 0 0\nEnd Nodes\n", "renumber them"),
         ("a.su2", TEXTS["a.su2"][0].replace("NMARK= 2", "NMARK= 3"), "expected 3 markers"),
         ("a.mesh", "MFEM mesh v1.0\n", "as medit: Unknown keyword 'MFEM'"),
+        ("a.mesh", "Dimension 2\nTrianglesP2\n", "TrianglesP2: save a mesh of order 1"),
+        ("a.wkt", "TIN (((0 0 0, 1 0 0", "cut short"),
+        ("a.dato", "$COOR\n1 0 0 0\n", "cut short"),
         ("a.med", "text", "no HDF5 file"),
         ("a.xdmf", "<Xdmf>", "not well-formed XML"),
         ("a.exo", "CDF", "pip install netCDF4"),

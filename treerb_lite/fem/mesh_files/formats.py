@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from functools import partial
 
 import meshio
 import numpy as np
@@ -63,13 +64,20 @@ def _kind(source: Source) -> str:
 
 
 def _ansys(source: Source) -> meshio.Mesh:
-    raw = source.read("ansys", source.tidy if source.is_text else source.data)
-    has_faces = re.search(r"\(\s*(20|30)?13\s*\(\s*[1-9a-f]", source.text)
-    if has_faces and all(block.dim < raw.points.shape[1] for block in raw.cells):
+    listed = re.search(r"\(\s*(20|30)?12\s*\([^)]*\s[1-6]\s*\)\s*\(\s*[^\s)]", source.text)
+    if not listed and re.search(r"\(\s*(20|30)?13\s*\(", source.text):
         raise ValueError(
             "this ANSYS Fluent file lists faces, from which meshio builds no cells. "
             "Export the mesh as Abaqus .inp or Nastran .bdf"
         )
+    return source.read("ansys", source.tidy if source.is_text else source.data)
+
+
+def _exodus(source: Source) -> meshio.Mesh:
+    raw = source.read("exodus", source.data)
+    raw.point_sets.pop("", None)  # the last of the sets without a name
+    if len(raw.point_sets) < len(set(re.findall(rb"node_ns\d+", source.data))):
+        source.notes.append("meshio does not read node sets that have no name")
     return raw
 
 
@@ -102,6 +110,8 @@ def _mdpa(source: Source) -> meshio.Mesh:
 def _medit(source: Source) -> meshio.Mesh:
     if not source.is_text:
         return source.read("medit", source.data)
+    if higher := re.search(r"(?m)^[A-Za-z]+[PQ]\d\b", source.tidy):
+        raise ValueError(f"meshio does not read its {higher[0]}: save a mesh of order 1")
     text = re.sub(r"(?m)^(?!MeshVersion)([A-Za-z]+)[ \t]+(\d+)$", r"\1\n\2", source.tidy)
     return source.read("medit", re.sub(r"(?<=MeshVersionFormatted)\n", " ", text))
 
@@ -125,7 +135,10 @@ def _nastran(source: Source) -> meshio.Mesh:
 
 
 def _netgen(source: Source) -> meshio.Mesh:
-    text = re.sub(r"(?m)^face(descriptors|_transparencies)\n([-\d].*\n)*", "", source.tidy)
+    # Recent versions add sections, and list an edge as its two nodes, …, and its number from 0.
+    text = re.sub(r"(?m)^(\w+descriptors|face_transparencies)\n([-\d].*\n)*", "", source.tidy)
+    edge = partial(re.sub, r"(?m)^(\d+\s+\d+) .* (\d+)$", lambda e: f"{int(e[2]) + 1} 0 {e[1]}")
+    text = re.sub(r"gi3(\n\d+\n)((?:\d.*\n)*)", lambda new: new[1] + edge(new[2]), text)
     raw = source.read("netgen", text)
     dim, raw.field_data = max((block.dim for block in raw.cells), default=0), {}
     raw.names = {}  # meshio keeps one number for each name, but many faces may share a name
@@ -141,7 +154,20 @@ def _netgen(source: Source) -> meshio.Mesh:
     return raw
 
 
+def _obj(source: Source) -> meshio.Mesh:
+    raw = source.read("obj", source.tidy)
+    groups = raw.cell_data.pop("obj:group_ids", [])  # which "g" line came last before each face
+    for number, line in enumerate(re.findall(r"(?m)^g\b(.*)", source.tidy)):
+        for name in line.split():
+            earlier = raw.cell_sets.get(name, [[]] * len(groups))
+            pairs = zip(earlier, groups, strict=True)
+            raw.cell_sets[name] = [np.r_[rows, np.flatnonzero(n == number)] for rows, n in pairs]
+    return raw
+
+
 def _permas(source: Source) -> meshio.Mesh:
+    if not re.search(r"(?mi)^\$(END|EXIT|FIN)", source.tidy):
+        raise ValueError("it is cut short: it has no $END or $FIN")
     text = re.sub(r"(?mi)^!.*\n|^\$[EN]SET.*\n([^$].*\n)*", "", source.tidy)
     return source.read("permas", re.sub(r"[ \t]+", " ", re.sub(r"[ \t]*=[ \t]*", "=", text)))
 
@@ -187,10 +213,17 @@ def _ugrid(source: Source) -> meshio.Mesh:
     return raw
 
 
+def _wkt(source: Source) -> meshio.Mesh:
+    if source.text.count("(") != source.text.count(")"):  # meshio's pattern would search for ever
+        raise ValueError("it is cut short")
+    return source.read("wkt", source.tidy)
+
+
 READERS: dict[str, Callable[[Source], meshio.Mesh]] = {
     "abaqus": read_abaqus,
     "ansys": _ansys,
     "dolfin": read_dolfin,
+    "exodus": _exodus,
     "flac3d": _flac3d,
     "gmsh": gmsh.read,
     "mdpa": _mdpa,
@@ -198,9 +231,11 @@ READERS: dict[str, Callable[[Source], meshio.Mesh]] = {
     "medit": _medit,
     "nastran": _nastran,
     "netgen": _netgen,
+    "obj": _obj,
     "permas": _permas,
     "su2": _su2,
     "tetgen": _tetgen,
     "ugrid": _ugrid,
+    "wkt": _wkt,
     "xdmf": read_xdmf,
 }

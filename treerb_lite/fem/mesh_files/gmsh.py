@@ -38,7 +38,7 @@ def read(source: Source) -> meshio.Mesh:
     if header is None:
         raise ValueError("it has no $MeshFormat section: save it in Gmsh's format 2.2 or 4.1")
     version, binary = header[1].decode(), header[2] == b"1"
-    if version not in ("2", "2.0", "2.1", "2.2", "4.1"):
+    if version != "4.1" and version.split(".")[0] != "2":
         raise ValueError(f"save it in Gmsh's format 2.2 or 4.1 (this is {version})")
     sections = _sections(data if binary else source.tidy.encode())
     if b"PartitionedEntities" in sections or b"ParametricNodes" in sections:

@@ -32,12 +32,13 @@ class Source:
 
     def __init__(self, path: Path, most: int = -1) -> None:
         self.path, self.most, self.notes = path, most, list[str]()
-        zipped = path.suffix.lower() == ".gz"
-        self.name = Path(path.stem if zipped else path.name)
-        with gzip.open(path) if zipped else path.open("rb") as file:
-            self.data = file.read(most if zipped else -1)
-            if file.read(1):
-                raise ValueError(f"it unzips to over {most} bytes")
+        self.name = Path(path.stem if path.suffix.lower() == ".gz" else path.name)
+        self.data = path.read_bytes()
+        if self.data.startswith(b"\x1f\x8b\x08"):  # gzip, whatever the suffix says
+            with gzip.open(path) as file:
+                self.data = file.read(most)
+                if file.read(1):
+                    raise ValueError(f"it unzips to over {most} bytes")
         if not self.data.strip():
             raise ValueError("the file is empty")
         self.is_text = self.data.startswith(UTF16) or b"\0" not in self.data
@@ -94,7 +95,7 @@ class Source:
         except Exception as error:
             reason = f"{error}".strip().rstrip(".")[:300] or "it does not follow that format"
             if isinstance(error, KeyError):
-                reason = f"it needs {reason}, which is missing or is not known to meshio"
+                reason = f"{reason} is missing, or is a type that meshio does not know"
             raise ValueError(f"meshio cannot read it as {kind}: {reason}. {CONVERT}") from error
         for text in said:
             if "cannot handle" in text or "NMARK" in text:
