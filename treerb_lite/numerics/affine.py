@@ -65,9 +65,9 @@ def terms(name: str, given: Any, form: str, lengths: Sequence[int] = (2,)) -> li
         raise TypeError(f"{name} must be a list of {form} terms, not {type(given).__name__}")
     checked = []
     for index, term in enumerate(given):
-        if isinstance(term, list | tuple) and name == "operator" and _has_control(term):
-            raise TypeError(f"operator[{index}] has a function of time, but {STEADY_OPERATOR}")
         if not isinstance(term, list | tuple) or len(term) not in lengths:
+            if name == "operator" and _has_control(term):
+                raise TypeError(f"operator[{index}] has a function of time, but {STEADY_OPERATOR}")
             raise TypeError(
                 f"{name} must be a list of {form} terms, but {name}[{index}] is not one"
             )
@@ -82,8 +82,8 @@ def terms(name: str, given: Any, form: str, lengths: Sequence[int] = (2,)) -> li
     return checked
 
 
-def _has_control(term: Sequence[Any]) -> bool:
-    return len(term) > 2 and any(callable(extra) for extra in term[2:])
+def _has_control(term: Any) -> bool:
+    return isinstance(term, list | tuple) and any(callable(extra) for extra in term[2:])
 
 
 def _takes_time(theta: Any) -> bool:
