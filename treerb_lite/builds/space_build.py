@@ -12,7 +12,7 @@ from ..method.problem import Problem
 from ..method.reduced import ReducedModel
 from ..numerics import checks
 from ..numerics.linalg import one_thread
-from ..numerics.reporting import ConvergenceWarning, progress_bar
+from ..numerics.reporting import ConvergenceWarning, progress_bar, round_off_note
 
 
 @one_thread()
@@ -30,11 +30,35 @@ def pod_greedy(
 ) -> ReducedModel:
     """Algorithm 2: enrich one space where η is largest, until η ≤ `tol` on the training set.
 
-    max_steps   the paper's N; with tol=0 it asks for just that many steps
-    modes       the POD modes to keep in a step; with `tail`, the least number to keep
-    tail        keep the fewest modes i with √(M Σ_{m>i} λ_m) ≤ tail
-    train       a count of random points, or the points themselves, (n, p)
-    start       the first parameter; a random training point if left out
+    Parameters
+    ----------
+    problem : Problem
+        The truth problem.
+    tol : float
+        The absolute tolerance for η.
+    max_steps : int, optional
+        The paper's N; with ``tol=0`` it asks for just that many steps.
+    modes : int
+        The POD modes to keep in a step; with `tail`, the least number to keep.
+    train : int or (n, p) array_like
+        A count of random training points, or the points themselves.
+    start : (p,) array_like, optional
+        The first parameter; a random training point if left out.
+    seed : int
+        The seed of those random choices.
+    tail : float, optional
+        Keep the fewest modes i with √(M Σ_{m>i} λ_m) ≤ tail.
+    progress : bool
+        Whether a long build shows a bar.
+
+    Returns
+    -------
+    ReducedModel
+
+    Warns
+    -----
+    ConvergenceWarning
+        If `tol` is missed, as when it lies below the round-off level.
     """
     checks.instance("problem", problem, Problem)
     tol, modes = checks.number("tol", tol), checks.integer("modes", modes)
@@ -46,6 +70,7 @@ def pod_greedy(
         model = greedy_loop(problem, points, first, tol, max_steps, modes, tail, bar.update)
     if not model.converged and (tol > 0 or model.reason != OUT_OF_STEPS):
         reached = f"η = {model.history[-1].max_estimate:.2e}, above tol = {tol:g}"
-        message = f"POD-Greedy ended at {reached}: {model.reason}"
+        note = round_off_note(model.round_off(points).max(), tol)
+        message = f"POD-Greedy ended at {reached}: {model.reason}{note}"
         warnings.warn(message, ConvergenceWarning, stacklevel=3)
     return model

@@ -16,10 +16,11 @@ from ..method.nodes import ROOT, Node, Recipe, Settings
 from ..method.problem import Problem
 from ..method.tree import Tree
 from ..numerics import checks
-from ..numerics.reporting import ConvergenceWarning, progress_bar
+from ..numerics.reporting import ConvergenceWarning, progress_bar, round_off_note
 from .archive import PathLike
 from .checkpoints import Checkpoint
 from .parallel import Builder, Stopped
+from .recheck import known_level
 
 STOPPED = "the build was stopped"
 INTERRUPTED = "the build was interrupted"
@@ -47,16 +48,47 @@ def build_tree(
 ) -> Tree:
     """Algorithm 3 (the loop is `grow`): halve boxes until N greedy steps meet `tol` on each.
 
-    n_greedy     N, the most greedy steps on one box
-    zeta         ζ of the mode rule: a larger one gives smaller spaces, and more of them
-    train        the number of random training points in each box
-    start        the root's first parameter; other nodes draw theirs
-    workers      a number of processes, -1 for one a core, or a Dask `Client`
-    edges        "absolute" compares edges as they are, "relative" as shares of the domain's
-    keep_bases   False keeps the histories alone, and rebuilds a leaf when it is queried
-    checkpoint   a file that follows the build, and from which the same call resumes it
-    callback     is given the tree so far, after the root and after each split
-    stop         set this event to end the build; Ctrl-C does too, and both keep what is done
+    Parameters
+    ----------
+    problem : Problem
+        The truth problem.
+    tol : float
+        The absolute tolerance for η.
+    n_greedy : int
+        N, the most greedy steps on one box.
+    zeta : float
+        ζ of the mode rule: a larger one gives smaller spaces, and more of them.
+    train : int
+        The number of random training points in each box.
+    start : (p,) array_like, optional
+        The root's first parameter; other nodes draw theirs.
+    seed : int
+        With a node's label, the seed of its random choices.
+    workers : int or dask.distributed.Client
+        A number of processes, -1 for one a core, or a cluster.
+    edges : {"absolute", "relative"}
+        Compare edges as they are, or as shares of the domain's.
+    keep_bases : bool
+        False keeps the histories alone, and rebuilds a leaf when it is queried.
+    max_leaves, max_depth : int
+        Caps on the size of the tree.
+    checkpoint : path, optional
+        A file that follows the build, and from which the same call resumes it.
+    callback : callable, optional
+        Is given the tree so far, after the root and after each split.
+    stop : threading.Event, optional
+        Set it to end the build. Ctrl-C does too, and both keep what is done.
+    progress : bool
+        Whether a long build shows a bar.
+
+    Returns
+    -------
+    Tree
+
+    Warns
+    -----
+    ConvergenceWarning
+        If `tol` is missed, as when it lies below the round-off level.
     """
     domain = checks.instance("problem", problem, Problem).domain
     settings = Settings(
@@ -85,7 +117,21 @@ def refine(
     stop: threading.Event | None = None,
     progress: bool = True,
 ) -> Tree:
-    """The tree that `build_tree` gives for `tol`, grown from `tree` and its inner nodes."""
+    """The tree that `build_tree` gives for `tol`, grown from `tree` and its inner nodes.
+
+    Parameters
+    ----------
+    tree : Tree
+        The tree to start from, which stays as it is.
+    tol : float
+        The new tolerance.
+    workers, max_leaves, max_depth, checkpoint, callback, stop, progress
+        As for `build_tree`.
+
+    Returns
+    -------
+    Tree
+    """
     checks.instance("tree", tree, Tree)
     recipe = replace(tree.recipe, settings=tree.settings._replace(tol=checks.number("tol", tol)))
     tree = Tree(recipe, tree.nodes, GROWING)
@@ -161,7 +207,10 @@ def _run(
     checkpoint.save(tree)
     if tree.reason not in (MET, STOPPED):
         above = f"η = {_worst(tree).max_estimate:.2e}, above tol = {tree.settings.tol:g}"
-        warnings.warn(f"LocalRB ended at {above}: {tree.reason}", ConvergenceWarning, stacklevel=3)
+        message = f"LocalRB ended at {above}: {tree.reason}"
+        if tree.reason != INTERRUPTED:
+            message += round_off_note(known_level(tree.space(_worst(tree))), tree.settings.tol)
+        warnings.warn(message, ConvergenceWarning, stacklevel=3)
     return tree
 
 

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..fem.mesh_problem import MeshProblem
 from ..method.reduced import Model, ReducedModel
+from ..method.round_off import NOISE
 from ..numerics import checks
 from ..numerics.checks import Array
 from ..numerics.linalg import factorize, one_thread
@@ -32,9 +33,20 @@ class Certified(NamedTuple):
 class Output:
     """The output l(u) = functional · u of a single space or a tree. Call it with μ, or a batch.
 
-    `functional` has an entry for each free dof; or for each dof of the mesh, as from
-    `problem.mean(where)`, and then the Dirichlet data count too. The bar is ‖l‖_H′·ηᵐ, since
-    |l(eᵐ)| ≤ ‖l‖_H′‖eᵐ‖_H and ‖eᵐ‖_H ≤ ηᵐ. `norm` is ‖l‖_H′.
+    The bar is ‖l‖_H′·ηᵐ, since ``|l(eᵐ)| ≤ ‖l‖_H′‖eᵐ‖_H`` and ‖eᵐ‖_H ≤ ηᵐ.
+
+    Parameters
+    ----------
+    model : ReducedModel or Tree
+        The model that answers.
+    functional : array_like
+        An entry for each free dof; or for each dof of the mesh, as from ``problem.mean(where)``,
+        and then the Dirichlet data count too.
+
+    Attributes
+    ----------
+    norm : float
+        ‖l‖_H′.
     """
 
     def __init__(self, model: Model, functional: ArrayLike) -> None:
@@ -54,23 +66,29 @@ class Output:
     def __repr__(self) -> str:
         return f"Output of {self.model!r}"
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Weak references cannot be pickled, and what they hold is soon computed again."""
+        return {name: value for name, value in vars(self).items() if name != "_projected"}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _projected=WeakKeyDictionary())
+
     @one_thread()
     def __call__(self, mu: ArrayLike) -> Certified:
         """l(u_Nᵐ) and its error bar for m = 0 … steps, at a cost that is free of the mesh."""
         problem = self.model.problem
         points, batch = problem.domain.points(mu)
         value = self._from_dirichlet_data(points)
-        theta, squares = problem.coefficients(points), np.empty_like(value)
+        of_data = NOISE * np.abs(value)  # adding the Dirichlet data rounds too
+        theta, norms = problem.coefficients(points), np.empty_like(value)
         for space, served in self.model.by_space(points):
             if space not in self._projected:
                 self._projected[space] = self._vector @ space.basis
             for rows, chunk in space.system.chunks(theta.rows(served)):
                 states = space.system.states(chunk)
                 value[served[rows]] += states[..., : space.dim] @ self._projected[space]
-                squares[served[rows]] = space.system.squared_residuals(chunk, states)
-        bar = (
-            self.norm * np.sqrt(squares.cumsum(axis=1)) / problem.inf_sup_at(points, theta)[:, None]
-        )
+                norms[served[rows]] = space.system.residual_norms_in_time(chunk, states)
+        bar = np.maximum(self.norm * norms / problem.inf_sup_at(points, theta)[:, None], of_data)
         return Certified(value, bar) if batch else Certified(value[0], bar[0])
 
     def truth(self, mu: ArrayLike) -> Array:

@@ -15,6 +15,7 @@ Module               In the paper                                               
 `local_rb`           Algorithm 3: the adaptive partition                         08
 `tree`               Section 3.3: the tree, which finds the leaf of a μ          08
 `nodes`              Section 4.2: one box, and the rule for its modes            09
+`round_off`          Not in the paper: the level below which η means nothing     05
 `automatic_bound`    Not in the paper: β_LB where no formula gives it            11
 ===================  ==========================================================  =======
 """

@@ -27,7 +27,15 @@ class Constants(NamedTuple):
 
 @one_thread()
 def exact_constants(problem: Problem, mu: ArrayLike) -> Constants:
-    """α, γ, σ and κ at one parameter."""
+    """α, γ, σ and κ, as `Constants`, by dense eigenvalue problems.
+
+    Parameters
+    ----------
+    problem : Problem
+        A small problem: dofs is at most 5,000.
+    mu : (p,) array_like
+        One parameter.
+    """
     checks.integer("dofs", checks.instance("problem", problem, Problem).dofs, most=MAX_DENSE)
     a = problem.operator(mu).toarray()
     root = np.linalg.cholesky(problem.product.toarray())
@@ -66,5 +74,13 @@ def worst_trajectory(problem: Problem, mu: ArrayLike) -> tuple[float, Array]:
 
 
 def exact_inf_sup(problem: Problem, mu: ArrayLike) -> float:
-    """β(μ) = inf_u sup_v b(u, v; μ) / (‖u‖_X ‖v‖_Y)."""
+    """β(μ) = inf_u sup_v b(u, v; μ) / (‖u‖_X ‖v‖_Y).
+
+    Parameters
+    ----------
+    problem : Problem
+        A small problem: (steps + 1) × dofs is at most 5,000.
+    mu : (p,) array_like
+        One parameter.
+    """
     return worst_trajectory(problem, mu)[0]

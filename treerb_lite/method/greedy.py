@@ -14,7 +14,6 @@ from ..numerics.box import Box
 from ..numerics.checks import Array
 from ..numerics.linalg import one_thread, squared_norms
 from .offline import GrowingSpace, Projection
-from .online import ReducedSystem
 from .pod import correlation_eigenpairs, tails
 from .problem import Problem
 from .reduced import ReducedModel, Step
@@ -23,6 +22,7 @@ MET = "the tolerance is met"
 OUT_OF_STEPS = "max_steps is reached"
 ROUND_OFF = "the error is at round-off"
 FULL = "the basis is full"
+SAME_LEVEL = 1.01  # two computations of one round-off level differ by less than this factor
 
 
 def greedy_loop(
@@ -42,18 +42,25 @@ def greedy_loop(
     history: list[Step] = []
     for n in itertools.count(1):
         first_tail = enrich(space, problem.solve(mu)[1:], modes, tail)
-        projection = space.projection()
-        estimates = ReducedSystem(problem, projection).estimates(theta, beta)
+        model = ReducedModel(problem, space.projection())
+        estimates = model.system.estimates(theta, beta)
         if not np.isfinite(estimates).all():
             culprit = train[np.isfinite(estimates).argmin()].tolist()
             raise ValueError(f"η is not finite at mu = {culprit}: is the operator coercive?")
-        history.append(Step(mu, space.dim, float(estimates.max()), first_tail))
-        mu = train[estimates.argmax()].copy()
+        row = estimates.argmax(keepdims=True)
+        level = model.system.levels(theta.rows(row), beta[row])[0]
+        worst = float(estimates.max())
+        if n == 1:  # a first μ from outside the training set has its own level
+            worst = max(worst, model.round_off(mu))
+        history.append(Step(mu, space.dim, worst, first_tail))
+        mu = train[row[0]].copy()
         on_step()
-        reason = MET if estimates.max() <= tol else exhaustion(problem, history)
+        reason = MET if worst <= tol else exhaustion(problem, history)
+        reason = reason or (ROUND_OFF if worst <= SAME_LEVEL * level else None)
         if reason or n == max_steps:
             break
-    return ReducedModel(problem, projection, tuple(history), reason == MET, reason or OUT_OF_STEPS)
+    reason = reason or OUT_OF_STEPS
+    return ReducedModel(problem, model.projection, tuple(history), reason == MET, reason)
 
 
 def enrich(space: GrowingSpace, snapshots: Array, modes: int, tail: float = np.inf) -> float:

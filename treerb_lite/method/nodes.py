@@ -10,7 +10,7 @@ import numpy as np
 
 from ..numerics.box import Box
 from ..numerics.linalg import one_thread
-from .greedy import greedy_loop, training_set
+from .greedy import ROUND_OFF, exhaustion, greedy_loop, training_set
 from .offline import Projection
 from .problem import Problem
 from .reduced import Step
@@ -32,7 +32,19 @@ class Settings(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Node:
-    """A box and the greedy steps taken on it. `Tree.space(node)` is its reduced model."""
+    """A box and the greedy steps taken on it. `Tree.space(node)` is its reduced model.
+
+    Attributes
+    ----------
+    label : str
+        "1" for the root; a child appends 0 for the lower half, or 1 for the upper.
+    box : Box
+        The node's part of the domain.
+    history : tuple of Step
+        Its greedy steps. At round-off, they end with one that adds nothing.
+    projection : Projection or None
+        Its space, if the tree keeps bases.
+    """
 
     label: str
     box: Box
@@ -41,6 +53,7 @@ class Node:
 
     @property
     def dim(self) -> int:
+        """The dimension of the node's space."""
         return self.history[-1].dim
 
     @property
@@ -50,6 +63,7 @@ class Node:
 
     @property
     def depth(self) -> int:
+        """The number of splits from the root."""
         return len(self.label) - 1
 
 
@@ -80,7 +94,12 @@ class Recipe:
         rom = greedy_loop(
             self.problem, train, first, settings.tol, settings.n_greedy, 1, tail, on_step
         )
-        return Node(label, box, rom.history, rom.projection if self.keep_bases else None)
+        history = rom.history
+        if rom.reason == ROUND_OFF and not exhaustion(self.problem, history):
+            # A node has no reason of its own: a last step that adds nothing keeps it unsplit.
+            worst = train[rom.estimate(train).argmax()].copy()
+            history += (Step(worst, rom.dim, history[-1].max_estimate),)
+        return Node(label, box, history, rom.projection if self.keep_bases else None)
 
     def tail(self, box: Box) -> float:
         """The mode rule: a step on `box` may leave a POD tail of ζ·τ·(ℓ/ℓ_root)^(N^(1/d))."""
@@ -99,9 +118,11 @@ class Recipe:
         return int(np.argmax(lengths >= (1 - 1e-6) * lengths.max())), float(lengths.max())
 
     def halves(self, box: Box) -> tuple[Box, Box]:
+        """The lower and the upper child of `box`."""
         return box.halves(self.longest_edge(box)[0])
 
     def box(self, label: str) -> Box:
+        """The box of the node with this label."""
         box = self.problem.domain
         for bit in label[1:]:
             box = self.halves(box)[int(bit)]

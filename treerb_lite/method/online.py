@@ -9,10 +9,11 @@ import numpy as np
 
 from ..numerics.affine import Coefficients
 from ..numerics.checks import Array
-from ..numerics.stepping import invert, march, march_by_squaring
+from ..numerics.stepping import divide, march, march_by_squaring
 from .offline import Projection
 from .problem import Problem
 from .residual import eliminate_time_derivative
+from .round_off import allow_for
 
 CHUNK_ENTRIES = 110_000  # work on as many parameters at once as fit in the processor's cache
 
@@ -29,13 +30,16 @@ class ReducedSystem:
         self._right_sides = np.vstack([projection.mass.T, self.dt * projection.sources.T])
         self._residual = eliminate_time_derivative(projection)
         self._residual_parts = self._residual.without_zeros()
+        self._defects = problem.defects.of_states(
+            projection.basis, self.dt, len(self.controls), self._march is march_by_squaring
+        )
 
     def states(self, theta: Coefficients) -> Array:
         """The rows (cᵐ, gᵐ) for m = 0 … M at each parameter, (n, M + 1, dim + Q_f)."""
         count, dim = len(theta.operator), self.dim
         matrix = (theta.operator @ self._operators).reshape(count, dim, dim)
         matrix += self._right_sides[:dim]
-        solved = (self._right_sides @ invert(matrix)).mT  # (H_N + ΔtA_N)⁻¹[H_N, Δt f_q]
+        solved = divide(self._right_sides, matrix).mT  # (H_N + ΔtA_N)⁻¹[H_N, Δt f_q]
         propagator, response = solved[..., :dim], solved[..., dim:] * theta.source[:, None]
         start = theta.initial @ self.projection.initials.T
         return self._march(propagator, response, self.controls, start)
@@ -47,13 +51,27 @@ class ReducedSystem:
         return np.column_stack([self._squared_initial_errors(theta), in_time])
 
     def residual_norms(self, theta: Coefficients, states: Array) -> Array:
-        """(‖e⁰‖²_H + ΣΔt‖rᵐ‖²_V′)^½ at each parameter, (n,)."""
+        """(‖e⁰‖²_H + ΣΔt‖rᵐ‖²_V′)^½ at each parameter, (n,), with room for round-off."""
         squares = self._squared_initial_errors(theta)
         # For one parameter, a second product costs more than the zeros that it skips.
         for part in self._residual_parts if len(states) > 1 else [self._residual]:
             residuals = part.at(theta, states).reshape(len(states), -1)
             squares += self.dt * np.vecdot(residuals, residuals)
-        return np.sqrt(squares)
+        return allow_for(self.round_off(theta, states), np.sqrt(squares))
+
+    def residual_norms_in_time(self, theta: Coefficients, states: Array) -> Array:
+        """The same up to each time tᵐ, (n, M + 1). At t⁰ only u⁰ has been rounded."""
+        norms = np.sqrt(self.squared_residuals(theta, states).cumsum(axis=1))
+        norms[:, 0] = allow_for(np.abs(states[:, 0]) @ self._defects[0], norms[:, 0])
+        norms[:, 1:] = allow_for(self.round_off(theta, states)[:, None], norms[:, 1:])
+        return norms
+
+    def round_off(self, theta: Coefficients, states: Array) -> Array:
+        """The residual norm that round-off may hide, (n,): the largest defect, at every step."""
+        start, fixed, varying = self._defects
+        weights = fixed + np.abs(np.concatenate(theta[:2], axis=1)) @ varying
+        sizes = np.abs(states)
+        return sizes[:, 0] @ start + (sizes[:, 1:] @ weights[:, :, None]).max(axis=(1, 2))
 
     def chunks(self, theta: Coefficients) -> Iterator[tuple[slice, Coefficients]]:
         """Cut many parameters into cache-sized runs: yield the rows and coefficients of each."""
@@ -68,6 +86,13 @@ class ReducedSystem:
         norms = np.empty(len(beta))
         for rows, chunk in self.chunks(theta):
             norms[rows] = self.residual_norms(chunk, self.states(chunk))
+        return norms / beta
+
+    def levels(self, theta: Coefficients, beta: Array) -> Array:
+        """The round-off level, below which `estimates` never falls, at each parameter, (n,)."""
+        norms = np.empty(len(beta))
+        for rows, chunk in self.chunks(theta):
+            norms[rows] = self.round_off(chunk, self.states(chunk))
         return norms / beta
 
     def _squared_initial_errors(self, theta: Coefficients) -> Array:

@@ -15,16 +15,32 @@ NOISE = 1e-14  # eigenvalues below this share of the largest are round-off
 
 
 class POD(NamedTuple):
+    """The `modes`, (dofs, count), and the `eigenvalues`, largest first, that `pod` finds."""
+
     modes: Array  # orthonormal columns, (dofs, count)
     eigenvalues: Array  # λ₁ ≥ λ₂ ≥ … of the correlation matrix, as far as its numerical rank
 
 
 @one_thread()
 def pod(snapshots: ArrayLike, product: Matrix, modes: int | None = None) -> POD:
-    """The first `modes` POD modes of the M rows of `snapshots`; never more than their rank.
+    """The first POD modes of a set of snapshots.
 
     No space of their dimension i has a smaller mean squared projection error, and that error
     is λ_{i+1} + λ_{i+2} + … .
+
+    Parameters
+    ----------
+    snapshots : (M, dofs) array_like
+        One snapshot in each row.
+    product : (dofs, dofs) matrix
+        The inner product.
+    modes : int, optional
+        How many to keep; never more than the numerical rank, which is the default.
+
+    Returns
+    -------
+    POD
+        Orthonormal `modes`, (dofs, count), and all `eigenvalues` above round-off.
     """
     product = inner_product("product", product)
     snapshots = checks.array("snapshots", snapshots, (None, product.shape[0]))

@@ -13,8 +13,10 @@ from ..numerics import affine, checks, krylov
 from ..numerics.affine import Coefficient, Coefficients
 from ..numerics.box import Box
 from ..numerics.checks import Array, Matrix
-from ..numerics.linalg import Solver, factorize, inner_product, one_thread, squared_norms
+from ..numerics.linalg import Solver, inner_product, one_thread, squared_norms
+from ..numerics.scaling import factorize_scaled
 from .automatic_bound import StabilityBound, successive_constraints
+from .round_off import Defects, find_defects
 
 
 class Problem:
@@ -23,13 +25,37 @@ class Problem:
     Matrices are sparse or dense, on the free dofs. A coefficient is a number or a function of
     one μ. Treat a problem as read-only: models keep a reference to it.
 
-    mass, product   the inner products of H and of V, symmetric positive definite
-    operator        (coefficient, matrix) pairs, whose sum is A(μ)
-    source          (coefficient, vector) pairs, or (coefficient, vector, g) with a control each
-    initial         (coefficient, finite element coefficients) pairs, whose sum is u₀(μ)
-    control         g(t), for the source terms that have none of their own
-    inf_sup         β_LB(μ), a lower bound for the inf-sup constant; found by SCM if left out
-    continuity      γ_UB(μ), an upper bound for the norm of A(μ); only C_e needs it
+    Parameters
+    ----------
+    mass, product : (dofs, dofs) matrix
+        The inner products of H and of V, symmetric positive definite.
+    operator : list of (coefficient, matrix)
+        The terms of A(μ).
+    domain : Box
+        The parameter domain.
+    source : list of (coefficient, vector) or (coefficient, vector, g), optional
+        The terms of the right-hand side; g is a term's own control.
+    initial : list of (coefficient, vector), optional
+        The terms of u₀(μ), as finite element coefficients.
+    control : float or callable, optional
+        g(t), for the source terms that have none of their own; 1 if left out.
+    final_time : float
+        T.
+    steps : int
+        M, the number of backward Euler steps.
+    inf_sup : float or callable, optional
+        β_LB(μ), a lower bound for the inf-sup constant; found by SCM if left out.
+    continuity : float or callable, optional
+        γ_UB(μ), an upper bound for the norm of A(μ); only C_e needs it.
+
+    Attributes
+    ----------
+    dofs : int
+        The number of unknowns at each time.
+    dt : float
+        The time step.
+    times : (steps + 1,) ndarray
+        t⁰ … tᴹ.
     """
 
     def __init__(
@@ -103,9 +129,12 @@ class Problem:
         u = np.zeros((self.steps + 1, self.dofs), np.result_type(operator, source, initial, float))
         u[0] = initial @ self.initials
         weights = self.dt * source * self.controls
-        solve, done = factorize(matrix.astype(u.dtype, copy=False)), 0
+        solve, done = factorize_scaled(matrix.astype(u.dtype, copy=False)), 0
         if krylov.pays_off(u, self.controls):  # the same result as the loop below, but sooner
-            done = krylov.skip_ahead(u, solve, self.mass, weights[0] @ self.sources)
+            load = weights[0] @ self.sources
+            if u[0].any():  # it adds changes to its start, and would keep the noise of a rough one
+                u[1], done = solve(self.mass @ u[0] + load), 1
+            done += krylov.skip_ahead(u[done:], solve, self.mass, load)
         for m, load in enumerate(weights[done:] @ self.sources, start=done + 1):
             u[m] = solve(self.mass @ u[m - 1] + load)
         return u
@@ -134,7 +163,7 @@ class Problem:
     @cached_property
     def riesz(self) -> Solver:
         """The map r ↦ X⁻¹r from a functional, (dofs,), to its Riesz representer in V."""
-        return factorize(self.product)
+        return factorize_scaled(self.product)
 
     def operator(self, mu: ArrayLike) -> Matrix:
         """The sparse matrix A(μ)."""
@@ -183,6 +212,7 @@ class Problem:
 
     @property
     def has_automatic_bound(self) -> bool:
+        """Whether β_LB comes from SCM, since no `inf_sup` was given."""
         return self._inf_sup is None
 
     @cached_property
@@ -191,6 +221,12 @@ class Problem:
         return successive_constraints(
             self.operators, self.product, self.domain, lambda mus: self.coefficients(mus).operator
         )
+
+    @cached_property
+    def defects(self) -> Defects:
+        """What round-off leaves of each term, computed on first use."""
+        with one_thread():
+            return find_defects(self.mass, self.product, self.operators, self.sources, self.riesz)
 
     def _vectors(self, name: str, terms: list[tuple[Any, ...]]) -> Array:
         rows = [checks.array(f"{name}[{q}]", t[1], (self.dofs,)) for q, t in enumerate(terms)]

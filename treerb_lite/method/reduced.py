@@ -20,16 +20,31 @@ from .problem import Problem
 
 
 class Step(NamedTuple):
-    """One greedy step: its parameter, then the dimension and the largest η that it led to."""
+    """One greedy step.
+
+    Attributes
+    ----------
+    mu : (p,) ndarray
+        The parameter whose trajectory enriched the space.
+    dim : int
+        The dimension after the step.
+    max_estimate : float
+        The largest η on the training set after the step.
+    first_tail : float
+        √(M Σ_{m≥2} λ_m): what a single mode would have left.
+    """
 
     mu: Array
     dim: int
     max_estimate: float
-    first_tail: float = 0.0  # √(M Σ_{m≥2} λ_m): what a single mode would have left
+    first_tail: float = 0.0
 
 
 class Model(ABC):
-    """What a single space and a tree share. `mu` is one parameter, (p,), or a batch, (n, p)."""
+    """What a single space and a tree share.
+
+    `mu` is one parameter, (p,), or a batch, (n, p), which adds a first axis to the answer.
+    """
 
     problem: Problem
 
@@ -51,12 +66,16 @@ class Model(ABC):
         return self._collect(mu, shape, lambda space, mus: space.solve(mus) @ space.basis.T)
 
     def estimate(self, mu: ArrayLike) -> Any:
-        """η(μ) ≥ ‖u_h(μ) − u_N(μ)‖ in the X_h norm, for any basis."""
+        """η(μ) ≥ ‖u_h(μ) − u_N(μ)‖ in the X_h norm, for any basis: a float, or (n,)."""
         return self._collect(mu, (), ReducedModel._estimates)
 
     def estimate_in_time(self, mu: ArrayLike) -> Array:
         """ηᵐ(μ) for m = 0 … steps: the same bound up to time tᵐ, so ‖eᵐ‖_H ≤ ηᵐ."""
         return self._collect(mu, (self.problem.steps + 1,), ReducedModel._estimates_in_time)
+
+    def round_off(self, mu: ArrayLike) -> Any:
+        """The level below which double precision certifies nothing; η is never less."""
+        return self._collect(mu, (), ReducedModel._levels)
 
     def error(self, mu: ArrayLike) -> Any:
         """The true error ‖u_h(μ) − u_N(μ)‖ in the X_h norm, at the cost of a truth solve."""
@@ -80,8 +99,18 @@ class Model(ABC):
 class ReducedModel(Model):
     """The Galerkin model on one space. Make it with `pod_greedy` or `galerkin`.
 
-    `history` lists the greedy steps, `converged` says if they met the tolerance, and `reason`
-    says why they ended.
+    Attributes
+    ----------
+    problem : Problem
+        The truth problem.
+    projection : Projection
+        The basis, and the problem projected on it.
+    history : tuple of Step
+        The greedy steps.
+    converged : bool
+        Whether they met the tolerance.
+    reason : str
+        Why they ended.
     """
 
     problem: Problem
@@ -100,13 +129,16 @@ class ReducedModel(Model):
 
     @property
     def dim(self) -> int:
+        """The number of basis vectors."""
         return self.basis.shape[1]
 
     @cached_property
     def system(self) -> ReducedSystem:
+        """The reduced equation, made on first use."""
         return ReducedSystem(self.problem, self.projection)
 
     def by_space(self, points: Array) -> Iterator[tuple[ReducedModel, Array]]:
+        """This space, with the indices of all `points`."""
         yield self, np.arange(len(points))
 
     def solve(self, mu: ArrayLike) -> Array:
@@ -114,6 +146,7 @@ class ReducedModel(Model):
         return self._collect(mu, (self.problem.steps + 1, self.dim), ReducedModel._solutions)
 
     def query(self, mu: ArrayLike) -> tuple[Array, float]:
+        """The coefficients, (steps + 1, dim), and η at one μ, in a single pass."""
         return self.query_at(self.problem.domain.point(mu))
 
     def query_at(self, point: Array) -> tuple[Array, float]:
@@ -143,10 +176,14 @@ class ReducedModel(Model):
 
     def _estimates_in_time(self, points: Array) -> Array:
         theta = self.problem.coefficients(points)
-        squares = np.empty((len(points), self.problem.steps + 1))
+        norms = np.empty((len(points), self.problem.steps + 1))
         for rows, chunk in self.system.chunks(theta):
-            squares[rows] = self.system.squared_residuals(chunk, self.system.states(chunk))
-        return np.sqrt(squares.cumsum(axis=1)) / self.problem.inf_sup_at(points, theta)[:, None]
+            norms[rows] = self.system.residual_norms_in_time(chunk, self.system.states(chunk))
+        return norms / self.problem.inf_sup_at(points, theta)[:, None]
+
+    def _levels(self, points: Array) -> Array:
+        theta = self.problem.coefficients(points)
+        return self.system.levels(theta, self.problem.inf_sup_at(points, theta))
 
     def _errors(self, points: Array) -> list[float]:
         return [self.problem.norm(self.problem.solve(mu) - self.reconstruct(mu)) for mu in points]
@@ -161,7 +198,19 @@ class ReducedModel(Model):
 
 @one_thread()
 def galerkin(problem: Problem, basis: ArrayLike) -> ReducedModel:
-    """The reduced model on the span of the columns of `basis`, (dofs, n), made V-orthonormal."""
+    """The reduced model on a basis of your own.
+
+    Parameters
+    ----------
+    problem : Problem
+        The truth problem.
+    basis : (dofs, n) array_like
+        Columns that span the space. They are made V-orthonormal, and dependent ones dropped.
+
+    Returns
+    -------
+    ReducedModel
+    """
     space = GrowingSpace(checks.instance("problem", problem, Problem))
     space.extend(checks.array("basis", basis, (problem.dofs, None)))
     return ReducedModel(problem, space.projection())

@@ -8,8 +8,15 @@ from ..numerics import checks
 
 
 def beta_paper(alpha: float, gamma: float) -> float:
-    """The bound of the paper's Proposition 2.1, from coercivity α and continuity γ.
+    """The lower bound for β of the paper's Proposition 2.1.
 
+    Parameters
+    ----------
+    alpha, gamma : float
+        A lower bound for the coercivity constant, and an upper one for the continuity constant.
+
+    Examples
+    --------
     >>> round(beta_paper(1, 1) ** -2, 12)
     3.0
     """
@@ -25,6 +32,13 @@ def beta_sharp(alpha: float, sigma: float, kappa: float) -> float:
     the V norm. Then 1/β² ≤ max(1, 1/α)·max(1, λ), where λ is the larger eigenvalue of
     [[σ, κ√(σ/α)], [κ√(σ/α), (κ² + 1)/α]].
 
+    Parameters
+    ----------
+    alpha, sigma, kappa : float
+        α, σ and κ.
+
+    Examples
+    --------
     >>> beta_sharp(1, 1, 0)
     1.0
     """

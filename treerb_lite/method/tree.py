@@ -21,6 +21,8 @@ REBUILT_SPACES = 32  # how many spaces a tree without bases remembers
 
 
 class Curves(NamedTuple):
+    """For each tolerance ε, the number of leaves and their largest dimension; each is (n,)."""
+
     tolerances: Array  # ε
     leaves: Array  # K(ε)
     max_dim: Array  # N̂(ε)
@@ -30,7 +32,14 @@ class Curves(NamedTuple):
 class Tree(Model):
     """A partition of the domain, whose leaves answer the queries. Make it with `build_tree`.
 
-    `nodes` maps each label to its node, the inner ones too. `reason` says why the build ended.
+    Attributes
+    ----------
+    recipe : Recipe
+        The problem, the settings and τ.
+    nodes : dict of str to Node
+        Each node by its label, the inner ones too.
+    reason : str
+        Why the build ended.
     """
 
     recipe: Recipe
@@ -41,12 +50,18 @@ class Tree(Model):
     def __repr__(self) -> str:
         return f"Tree({len(self.leaves)} leaves, max_dim={self.max_dim}, {self.reason})"
 
+    def __getstate__(self) -> dict[str, Any]:
+        """The spaces at hand are large, and a copy makes its own."""
+        return vars(self) | {"_spaces": {}}
+
     @property
     def problem(self) -> Problem:  # type: ignore[override]
+        """The truth problem."""
         return self.recipe.problem
 
     @property
     def settings(self) -> Settings:
+        """The arguments of `build_tree` that decide what the tree is."""
         return self.recipe.settings
 
     @property
@@ -97,6 +112,7 @@ class Tree(Model):
         return space
 
     def by_space(self, points: Array) -> Iterator[tuple[ReducedModel, Array]]:
+        """The space of each leaf that holds some of `points`, with the indices of those."""
         rows: dict[Node, list[int]] = {}
         for row, point in enumerate(points.tolist()):
             rows.setdefault(self._descend(point), []).append(row)
@@ -111,6 +127,7 @@ class Tree(Model):
         return [solutions[row] for row in range(len(points))] if batch else solutions[0]
 
     def query(self, mu: ArrayLike) -> tuple[Array, float]:
+        """The coefficients in the leaf's basis, (steps + 1, leaf.dim), and η at one μ."""
         point = self.problem.domain.point(mu)
         return self.space(self._descend(point.tolist())).query_at(point)
 

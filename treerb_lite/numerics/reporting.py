@@ -12,6 +12,12 @@ class ConvergenceWarning(UserWarning):
     """A build ended above its tolerance. The model is usable, and its η is still a bound."""
 
 
+def round_off_note(level: float, tol: float = 0.0) -> str:
+    """The end of a warning, if `tol` lies below the round-off `level`."""
+    note = f". For this problem, double precision certifies nothing below η = {level:.2e}"
+    return note if tol < level else ""
+
+
 def progress_bar(description: str, unit: str, shown: bool, total: int | None = None) -> Any:
     """A tqdm bar for a notebook or a terminal."""
     from tqdm.auto import tqdm  # in a notebook this loads ipywidgets

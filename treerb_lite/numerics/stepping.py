@@ -7,6 +7,8 @@ from scipy.linalg.lapack import dgetrf, dgetri
 
 from .checks import Array
 
+SINGULAR = "a reduced step matrix is singular: is the operator coercive?"
+
 
 def march(propagator: Array, response: Array, controls: Array, start: Array) -> Array:
     """The states zᵐ = (cᵐ, gᵐ) of cᵐ = P cᵐ⁻¹ + F gᵐ, as (n, M + 1, dim + Q); g⁰ is unused.
@@ -52,6 +54,14 @@ def invert(matrices: Array) -> Array:
     for matrix in inverses.transpose(0, 2, 1) if dim else ():
         factors, pivots, singular = dgetrf(matrix, overwrite)
         if singular:
-            raise ValueError("a reduced step matrix is singular: is the operator coercive?")
+            raise ValueError(SINGULAR)
         dgetri(factors, pivots, dim, overwrite)
     return inverses
+
+
+def divide(rows: Array, matrices: Array) -> Array:
+    """rows·M⁻¹ for each M of a stack. It is slower than `invert`, but backward stable."""
+    try:
+        return np.linalg.solve(matrices.mT, rows.T[None]).mT
+    except np.linalg.LinAlgError:
+        raise ValueError(SINGULAR) from None

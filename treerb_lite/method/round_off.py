@@ -1,0 +1,91 @@
+"""The level below which double precision certifies nothing. It is not in the paper.
+
+A computed trajectory, truth or reduced, solves its equation up to a defect. Entry by entry, that
+is about ε times the terms before they cancel: ε(|H||u|/Δt + Σ|θ_q||A_q||u| + Σ|θ_q g_q||f_q|).
+No residual shows it, and it causes an error as any residual does: its V′ norm over β.
+
+Its signs are unknown, so we take the worst. With D the diagonal of X, and λ the least eigenvalue
+of Xv = λDv, any functional has ‖r‖²_V′ ≤ Σ r_i²/(λD_i).
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import block_diag
+
+from ..numerics.checks import Array, Matrix
+from ..numerics.linalg import Solver
+
+# The truth solve, the projection, the reduced solve and the residual each leave such a defect.
+SAFETY = 4
+NOISE = SAFETY * float(np.finfo(float).eps)
+FAR = 500  # from here on, even a whole level is within the 0.2 % that SCM's bounds give away
+ITERATIONS = 10  # of the inverse power method: λ is needed only to within a small factor
+
+
+class Defects(NamedTuple):
+    """The V′ norm of the defect of each term. That of a matrix is (Σ_i w_i u_i²)^½."""
+
+    matrices: Array  # w for u in H and in V, for Hu, then for each A_q u, (3 + Q_a, dofs)
+    sources: Array  # (Q_f,)
+    softest: Array  # λD, so that Σ λD_i u_i² ≤ ‖u‖²_V
+
+    def of_states(self, basis: Array, dt: float, steps: int, squaring: bool) -> tuple[Array, ...]:
+        """s, a and B for the states z = (c, g) of a reduced model.
+
+        The first adds |z|·s to the residual norm. The defect of a later one, kept up over the
+        whole time, adds |z|·(a + |θ_a, θ_f| B).
+        """
+        in_h, in_v, mass, *operators = np.sqrt(self.matrices @ np.square(basis))
+        # A leap of k ≤ M/4 steps errs as k steps do, and all in one of them: √k times the norm.
+        leap = np.sqrt(max(1, steps / 4)) if squaring else 1
+        no_source = np.zeros(len(self.sources))
+        start = np.append(in_h + mass / np.sqrt(dt), no_source)
+        fixed = np.append(in_v + leap * mass / dt, no_source)
+        varying = block_diag(operators, np.diag(self.sources))
+        return start, np.sqrt(steps * dt) * fixed, np.sqrt(steps * dt) * varying
+
+    def of_any_vector(self) -> Array:
+        """The largest defect of each matrix for a vector of V norm 1, (3 + Q_a,)."""
+        return np.sqrt((self.matrices / self.softest).max(axis=1))
+
+
+def allow_for(level: Array, norms: Array) -> Array:
+    """Residual norms that are never below the level, and unchanged from `FAR` times it.
+
+    In between they gain half of it, since round-off adds to an error that η may match closely.
+    """
+    return np.maximum(norms, np.minimum(np.maximum(norms + level / 2, level), FAR * level))
+
+
+def find_defects(
+    mass: Matrix, product: Matrix, operators: Sequence[Matrix], sources: Array, riesz: Solver
+) -> Defects:
+    """All that the level needs from the mesh, once for a problem."""
+    diagonal = product.diagonal()
+    softest = _least_eigenvalue(diagonal, riesz) * diagonal
+
+    def weights(matrix: Matrix, scale: Array) -> Array:
+        # Cauchy–Schwarz in each row: (Σ_j |a_j u_j|)² ≤ Σ_j |a_j|/s_j · Σ_j |a_j| s_j u_j².
+        return scale * (abs(matrix).T @ (abs(matrix) @ (1 / scale) / softest))
+
+    root = np.sqrt(diagonal)
+    # The first two are for the rounding of u itself.
+    matrices = [mass.diagonal(), diagonal, weights(mass, np.sqrt(mass.diagonal()))]
+    matrices += [weights(operator, root) for operator in operators]
+    # A source is rounded, and so is the solve for its Riesz representer.
+    terms = [abs(source) + abs(product) @ abs(riesz(source)) for source in sources]
+    of_sources = np.array([np.sqrt(term @ (term / softest)) for term in terms])
+    return Defects(NOISE**2 * np.array(matrices), NOISE * of_sources, softest)
+
+
+def _least_eigenvalue(diagonal: Array, riesz: Solver) -> float:
+    """λ of Xv = λDv, by the inverse power method on D^-½ X D^-½."""
+    root = np.sqrt(diagonal)
+    vector = 1 + np.random.default_rng(0).standard_normal(len(root))
+    for _ in range(ITERATIONS):
+        vector = root * riesz(root * vector / np.linalg.norm(vector))
+    return float(1 / np.linalg.norm(vector))
