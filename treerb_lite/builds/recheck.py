@@ -27,23 +27,22 @@ def rechecked(model: ReducedModel | Tree) -> ReducedModel | Tree:
     return checked
 
 
-def known_level(space: ReducedModel) -> float:
-    """The largest round-off level at the training points that the history names."""
-    steps = space.history[1:] or space.history  # the first μ need not be a training point
-    return float(space.round_off([step.mu for step in steps]).max())
+def node_level(tree: Tree, node: Node) -> float:
+    """The largest round-off level on a node's training set."""
+    return float(tree.space(node).round_off(tree.recipe.training_set(node.label)[0]).max())
 
 
-def _raised(space: ReducedModel) -> tuple[Step, ...] | None:
+def _raised(history: Sequence[Step], level: float) -> tuple[Step, ...] | None:
     """The history with no η below the level, or None if it ends above the level already."""
-    if not space.history:
+    if level <= SAME_LEVEL * history[-1].max_estimate:
         return None
-    if (level := known_level(space)) <= SAME_LEVEL * space.history[-1].max_estimate:
-        return None
-    return tuple(s._replace(max_estimate=max(s.max_estimate, level)) for s in space.history)
+    return tuple(step._replace(max_estimate=max(step.max_estimate, level)) for step in history)
 
 
 def _space(space: ReducedModel) -> ReducedModel:
-    if (history := _raised(space)) is None:
+    # Its history is all that is left of its training set, in which the first μ need not lie.
+    points = [step.mu for step in space.history[1:] or space.history]
+    if not points or not (history := _raised(space.history, float(space.round_off(points).max()))):
         return space
     # A space does not keep its tolerance, so that may have been below the level.
     reason = ROUND_OFF if space.converged else space.reason
@@ -52,8 +51,11 @@ def _space(space: ReducedModel) -> ReducedModel:
 
 def _tree(tree: Tree) -> Tree:
     nodes, changed = list(tree.nodes.values()), {}
-    for node, ceiling in zip(nodes, _ceilings(tree, nodes), strict=True):
-        if ceiling > max(node.max_estimate, tree.reached) and (steps := _raised(tree.space(node))):
+    probes = np.array([(node.history[-1].mu, node.box.lower, node.box.upper) for node in nodes])
+    ceilings = np.max([_ceilings(tree, nodes, points) for points in probes.swapaxes(0, 1)], axis=0)
+    for node, ceiling in zip(nodes, ceilings, strict=True):
+        suspect = ceiling > max(node.max_estimate, tree.reached)
+        if suspect and (steps := _raised(node.history, node_level(tree, node))):
             if steps[-1].max_estimate > tree.settings.tol and not exhaustion(tree.problem, steps):
                 steps += (steps[-1],)  # as in a build, a step that adds nothing keeps it unsplit
             changed[node.label] = replace(node, history=steps)
@@ -64,9 +66,9 @@ def _tree(tree: Tree) -> Tree:
     return replace(checked, reason=ROUND_OFF) if lost else checked
 
 
-def _ceilings(tree: Tree, nodes: Sequence[Node]) -> Array:
-    """A crude upper bound for each node's level. It spares rebuilding a well-scaled tree."""
-    problem, points = tree.problem, np.array([node.history[-1].mu for node in nodes])
+def _ceilings(tree: Tree, nodes: Sequence[Node], points: Array) -> Array:
+    """A crude upper bound for each node's level at its point, which needs no basis."""
+    problem = tree.problem
     theta = problem.coefficients(points)
     # With no basis, η bounds the solution itself; so this bounds √T·Σ_j |c_jᵐ| at each step.
     size = galerkin(problem, np.empty((problem.dofs, 0))).estimate(points)

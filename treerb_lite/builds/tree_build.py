@@ -20,7 +20,7 @@ from ..numerics.reporting import ConvergenceWarning, progress_bar, round_off_not
 from .archive import PathLike
 from .checkpoints import Checkpoint
 from .parallel import Builder, Stopped
-from .recheck import known_level
+from .recheck import node_level
 
 STOPPED = "the build was stopped"
 INTERRUPTED = "the build was interrupted"
@@ -209,7 +209,7 @@ def _run(
         above = f"η = {_worst(tree).max_estimate:.2e}, above tol = {tree.settings.tol:g}"
         message = f"LocalRB ended at {above}: {tree.reason}"
         if tree.reason != INTERRUPTED:
-            message += round_off_note(known_level(tree.space(_worst(tree))), tree.settings.tol)
+            message += round_off_note(node_level(tree, _worst(tree)), tree.settings.tol)
         warnings.warn(message, ConvergenceWarning, stacklevel=3)
     return tree
 

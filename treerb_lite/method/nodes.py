@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..numerics.box import Box
+from ..numerics.checks import Array
 from ..numerics.linalg import one_thread
 from .greedy import ROUND_OFF, exhaustion, greedy_loop, training_set
 from .offline import Projection
@@ -87,9 +88,7 @@ class Recipe:
     ) -> Node:
         """Run Algorithm 2 on the box of `label`. A given `tail` replaces that of the mode rule."""
         box, settings = self.box(label), self.settings
-        random = np.random.default_rng((settings.seed, int(label, 2)))
-        start = settings.start if label == ROOT else None
-        train, first = training_set(box, settings.train, start, random)
+        train, first = self.training_set(label)
         tail = self.tail(box) if tail is None else tail
         rom = greedy_loop(
             self.problem, train, first, settings.tol, settings.n_greedy, 1, tail, on_step
@@ -100,6 +99,12 @@ class Recipe:
             worst = train[rom.estimate(train).argmax()].copy()
             history += (Step(worst, rom.dim, history[-1].max_estimate),)
         return Node(label, box, history, rom.projection if self.keep_bases else None)
+
+    def training_set(self, label: str) -> tuple[Array, Array]:
+        """A node's training points, (train, p), and its first parameter."""
+        random = np.random.default_rng((self.settings.seed, int(label, 2)))
+        start = self.settings.start if label == ROOT else None
+        return training_set(self.box(label), self.settings.train, start, random)
 
     def tail(self, box: Box) -> float:
         """The mode rule: a step on `box` may leave a POD tail of ζ·τ·(ℓ/ℓ_root)^(N^(1/d))."""
