@@ -187,7 +187,7 @@ def test_a_saved_claim_below_the_level_is_withdrawn(build, tmp_path, monkeypatch
         model = rechecked(rb.load(tmp_path / "old.npz", copper()))
     assert (model.converged, model.reason) == (False, greedy.ROUND_OFF)
     last = (model.leaves[0] if build is rb.build_tree else model).history[-1]
-    assert last.max_estimate >= 0.99 * model.round_off(last.mu) > tol
+    assert last.max_estimate > max(0.99 * model.round_off(last.mu), tol)
 
 
 def test_a_sound_model_is_left_alone_and_a_record_rebuilds_no_leaf():
