@@ -62,6 +62,6 @@ def test_the_solution_passes_and_no_mutant_does(chapter, checker):
         assert old in cell, f"the solution has no {old!r}"
         for verdict in verdicts(earlier, cell.replace(old, new)):
             assert verdict.outcome == WRONG, f"{old!r} → {new!r} passes"
-            assert "For the input" in verdict.hint
+            assert "For the input" in verdict.hint or ".check_my_" in cell  # those take none
             # A mutant that is only a typing error says nothing about the checker.
             assert not re.search(r"raised (Name|Syntax|UnboundLocal)Error", verdict.hint), verdict

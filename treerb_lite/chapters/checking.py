@@ -16,7 +16,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from ..numerics import checks
-from .comparing import dense, form_fault, gap, shown, size
+from .comparing import Record, dense, form_fault, gap, shown, size
 
 Function = Callable[..., Any]
 CORRECT, WRONG, NOT_ATTEMPTED = "correct", "not yet", "not attempted"
@@ -203,6 +203,7 @@ def _rejection(exercise: str, answer: Any, trial: _Trial, hint: str, *more: str)
         names = own[: len(names)] if len(own) >= len(names) else names
     lines = [hint + "." * (hint[-1] not in ".?"), "For the input"]
     lines += [f"    {name} = {shown(value)}" for name, value in zip(names, trial.case)]
+    lines = lines if trial.case else lines[:1]
     if trial.result is not None or not trial.failure:
         lines.append(f"your function returned: {shown(trial.result)}")
     return Verdict(exercise, WRONG, "\n".join([*lines, *more]), tuple(_copies(trial.case)))
@@ -217,6 +218,8 @@ def _copies(values: Iterable[Any]) -> list[Any]:
     def fresh(value: Any) -> Any:
         if isinstance(value, Counted):
             return Counted(value.function, value.budget, value.name)
+        if isinstance(value, Record):
+            return copy.deepcopy(value)
         if type(value) in (list, tuple):
             return type(value)(map(fresh, value))
         if type(value) is dict:
@@ -227,6 +230,8 @@ def _copies(values: Iterable[Any]) -> list[Any]:
 
 
 def _unchanged(before: Any, after: Any) -> bool:
+    if isinstance(before, Record):
+        return _unchanged(vars(before), vars(after))
     if type(before) is dict:
         return _unchanged(list(before.items()), list(after.items()))
     if type(before) in (list, tuple):

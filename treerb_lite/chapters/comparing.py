@@ -11,6 +11,10 @@ import numpy as np
 import scipy.sparse as sp
 
 
+class Record:
+    """An input of named parts. A rejection lists them, and each run of an answer gets copies."""
+
+
 def dense(value: Any) -> Any:
     return np.asarray(value.toarray() if sp.issparse(value) else value)
 
@@ -65,6 +69,8 @@ def shown(value: Any) -> str:
     if isinstance(value, list | tuple):
         text = ", ".join([*map(shown, value[:12]), *["..."] * (len(value) > 12)])
         return f"[{text}]" if isinstance(value, list) else f"({text})"
+    if isinstance(value, Record):
+        return "".join(f"\n        {name} = {shown(part)}" for name, part in vars(value).items())
     if inspect.isfunction(value) or isinstance(value, partial):
         return f"<{inspect.getdoc(getattr(value, 'func', value)) or 'a function'}>"
     return f"{value:.7g}" if isinstance(value, float) else f"{value!r:.300}"
@@ -72,6 +78,8 @@ def shown(value: Any) -> str:
 
 def size(value: Any) -> int:
     """Roughly, how many numbers a student must read to know `value`."""
+    if isinstance(value, Record):
+        return size(vars(value))
     if isinstance(value, Mapping):
         return size(list(value.values()))
     if isinstance(value, list | tuple):

@@ -1,0 +1,1 @@
+"""The warm-up: a reduced basis method for a steady thermal block."""

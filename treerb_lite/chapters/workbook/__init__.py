@@ -1,0 +1,1 @@
+"""The workbook, in which the student writes the whole method."""
