@@ -163,7 +163,7 @@ def check_pod_greedy(answer: Any) -> Verdict:
         pde = samples.random(rng, 14, 6, upper=(9, 9))
         start = (pde, rng.uniform(1, 9, (15, 2)), rng.uniform(1, 9, 2))
         after_two = borrow.pod_greedy(*start, 2, 0.0, keep.function)[1]
-        cases += [(*start, steps, tol, keep) for tol in (0.0, 1.0001 * after_two)]
+        cases += [(*start, steps, tol, keep) for tol in after_two * np.array([0.999, 1.001])]
     cases.append((*start, 3, 1e9, one))  # even so, there is one step
 
     def span(result: Any, pde: PDE, *_: Any) -> tuple[Array, float]:
