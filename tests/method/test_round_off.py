@@ -2,6 +2,7 @@
 
 import warnings
 from fractions import Fraction
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -14,7 +15,7 @@ import treerb_lite as rb
 from tests.textbook import ingredients, random_problem
 from treerb_lite import records
 from treerb_lite.builds.recheck import rechecked
-from treerb_lite.method import greedy, round_off
+from treerb_lite.method import greedy
 
 pytestmark = pytest.mark.filterwarnings("ignore::treerb_lite.ConvergenceWarning")
 
@@ -175,19 +176,14 @@ def test_the_level_follows_the_size_of_the_solution_and_not_the_units_of_the_dof
     assert_allclose(rb.galerkin(rb.Problem(**given), basis / units[:, None]).round_off(mus), levels)
 
 
-@pytest.mark.parametrize("build", [rb.pod_greedy, rb.build_tree])
-def test_a_saved_claim_below_the_level_is_withdrawn(build, tmp_path, monkeypatch):
-    tol = rb.galerkin(copper(), np.ones((36, 1))).round_off([200, 2]) / 3
-    options = {"max_leaves": 4} if build is rb.build_tree else {}
-    with monkeypatch.context() as patch:
-        patch.setattr(round_off, "NOISE", 0.0)  # as in a file from a build that knew no level
-        rb.save(old := build(copper(), tol, train=5, **options), tmp_path / "old.npz")
-    assert old.converged
+@pytest.mark.parametrize("kind", ["space", "tree"])
+def test_a_saved_claim_below_the_level_is_withdrawn(kind):
+    path = Path(__file__).parents[1] / "data" / "formats" / f"v1_copper_{kind}.npz"
     with pytest.warns(rb.ConvergenceWarning, match="certifies nothing below"):
-        model = rechecked(rb.load(tmp_path / "old.npz", copper()))
+        model = rb.load(path, copper())  # the file says that it met a tolerance of 9e-06
     assert (model.converged, model.reason) == (False, greedy.ROUND_OFF)
-    last = (model.leaves[0] if build is rb.build_tree else model).history[-1]
-    assert last.max_estimate > max(0.99 * model.round_off(last.mu), tol)
+    last = (model.leaves[0] if kind == "tree" else model).history[-1]
+    assert last.max_estimate > max(0.99 * model.round_off(last.mu), 9e-06)
 
 
 def test_a_sound_model_is_left_alone_and_a_record_rebuilds_no_leaf():

@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 import dataclasses
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,8 @@ from ..numerics.checks import Array
 from ..numerics.linalg import one_thread
 from . import archive
 from .archive import PathLike, prefixed, section
-from .likeness import reduced_difference
+from .likeness import Likeness, reduced_difference
+from .recheck import rechecked
 
 OTHER_POINTS = "the tolerance was met with other interpolation points"
 
@@ -83,6 +85,17 @@ def load(path: PathLike, problem: Problem) -> Any:
     header, arrays, likeness = archive.read_and_compare(path, problem)
     if header.get("kind") not in ("space", "tree"):
         raise ValueError(f"{path} holds a {header.get('kind')}, not a model")
+    model = _unpack(path, problem, header, arrays, likeness)
+    return rechecked(model) if header["version"] == 1 else model  # it knew no round-off level
+
+
+def _unpack(
+    path: Path,
+    problem: Problem,
+    header: dict[str, Any],
+    arrays: dict[str, Array],
+    likeness: Likeness,
+) -> ReducedModel | Tree:
     with archive.reporting_damage(path):
         steps, projections = unpack_steps(arrays), _unpack_projections(header, arrays)
         bound = StabilityBound(**section("bound", arrays)) if problem.has_automatic_bound else None
