@@ -86,6 +86,12 @@ def test_included_files_and_node_sets(tmp_path):
     assert facets == {"joint": [1], "low": [0.5, 1.5, 2.5]}
 
 
+def test_a_node_set_and_a_surface_of_one_name(tmp_path):
+    text = NODES + CELLS + "*Surface, name=a\n1, S4\n*Surface, name=b\n1, S4\n"
+    mesh = read(tmp_path, "a.inp", text + "*Nset, nset=a\n1, 5\n*Nset, nset=b\n4, 8\n")
+    assert places(mesh)[1] == {"a": [0], "b": [0], "nodes:b": [3]}
+
+
 def test_the_middle_node_of_a_line_comes_second(tmp_path):
     mesh = read(tmp_path, "a.inp", NODES + "*Element, type=DC1D3\n1, 1, 2, 3\n")
     assert mesh.p.tolist() == [[0, 2]]

@@ -69,16 +69,19 @@ def test_group_numbers_of_either_sign(suffix, key, tmp_path):
     assert places(mesh) == ({"7": [3], "-2": [6]}, {"5": [0]})
 
 
-def test_which_arrays_are_groups(tmp_path):
-    path, fields = tmp_path / "a.vtu", {"heat": [[1.0, 2.0]], "vtkOriginalCellIds": [[4, 5]]}
-    assert places(rb.read_mesh(solid(path, "region", (0.0, 1.0), False, **fields)))[0] == {
-        "0": [3],
-        "1": [6],
-    }
-    assert places(rb.read_mesh(solid(path, "gmsh:physical", (0, 1), False, rank=[[4, 4]])))[0] == {
-        "1": [6],
-        "rank:4": [3, 6],
-    }
+@pytest.mark.parametrize(
+    ("key", "numbers", "more", "expected"),
+    [
+        ("region", (0.0, 1.0), {"heat": [[1.0, 2.0]]}, {"0": [3], "1": [6]}),
+        ("part", (1, 2), {"vtkOriginalCellIds": [[4, 5]]}, {"1": [3], "2": [6]}),
+        ("gmsh:physical", (0, 1), {"zone": [[4, 4]]}, {"1": [6], "zone:4": [3, 6]}),
+        ("mat_id", (1, 1), {"rank": [[4, 4]]}, {"1": [3, 6], "rank:4": [3, 6]}),
+        ("mat_id", (1, 1), {"zone": [[1, 1]]}, {"mat_id:1": [3, 6], "zone:1": [3, 6]}),
+    ],
+)
+def test_which_arrays_are_groups(key, numbers, more, expected, tmp_path):
+    mesh = rb.read_mesh(solid(tmp_path / "a.vtu", key, numbers, False, **more))
+    assert places(mesh)[0] == expected
 
 
 @pytest.mark.parametrize("suffix", ["vtu", "vtk", "xdmf", "msh"])

@@ -25,7 +25,7 @@ FAMILIES = {  # element types, and for each number of nodes a type of that shape
         9: "S9R5",
     },
     r"(?:DC?C1D|T[23]D|R2D)(\d)": {2: "T2D2", 3: "T2D3"},
-    r"B[23]()1": {2: "T2D2"},
+    r"B[23]()(?:1|3$)": {2: "T2D2"},
     r"B[23]()(?:2|3H)": {3: "T2D3"},
 }
 FACES = {  # the shape of the faces S1, S2, … of each cell, and their corners

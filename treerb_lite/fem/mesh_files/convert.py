@@ -122,10 +122,12 @@ def _add_node_sets(
     partial = []
     for name, members in raw.point_sets.items():
         name, chosen = tidy(name), np.isin(nodes, members)
-        if name in boundaries or (name in subdomains and chosen[mesh.t[:, subdomains[name]]].all()):
+        namesakes: Any = (mesh.t, subdomains.get(name, [])), (mesh.facets, boundaries.get(name, []))
+        own = np.flatnonzero(chosen)
+        if any(len(rows) and np.array_equal(np.unique(of[:, rows]), own) for of, rows in namesakes):
             continue
         if len(facets := _spanned(mesh, chosen)):
-            boundaries[name] = facets
+            boundaries[f"nodes:{name}" if name in boundaries else name] = facets
         if not len(facets) or len(np.unique(mesh.facets[:, facets])) < chosen.sum():
             partial.append(name)
     if partial:

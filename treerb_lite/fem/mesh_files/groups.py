@@ -42,12 +42,13 @@ def gather(raw: Any, dim: int, corners: int) -> tuple[Array, dict[str, Array]]:
                 arrays[key] = rows, numbers.astype(int)
         elif found and key in GROUP_NUMBERS:
             raise ValueError(f"only some cells have a number in {key}: give one to each")
-    main = next((key for key in GROUP_NUMBERS if key in arrays), None)
+    likely = [key for key in arrays if LIKE_GROUPS.search(key)] or list(arrays)
+    main = [key for key in GROUP_NUMBERS if key in arrays][:1] or likely
     names, solid = _names(raw), dim == max(block.dim for block in raw.cells if len(block))
     for key, (rows, numbers) in arrays.items():
         for n in np.unique(numbers).tolist():
             if n or (solid and key not in ZERO_IS_NO_GROUP):
-                plain = key == main or len(arrays) == 1
+                plain = [key] == main
                 for name in (names.get((dim, n)) or [str(n)]) if plain else [f"{key}:{n}"]:
                     groups[name].append(rows[numbers == n])
     cells = [np.empty((0, corners), int), *(_corners(raw.cells[at], corners) for at in blocks)]
