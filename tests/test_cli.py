@@ -1,6 +1,5 @@
 """`treerb-lite lab` copies a course, and never overwrites a student's work."""
 
-import shutil
 from pathlib import Path
 
 import pytest
@@ -55,11 +54,11 @@ def test_work_is_kept_and_missing_files_return(capsys):
 
 
 def test_a_failed_copy_leaves_no_half_file(monkeypatch):
-    def fill_the_disk(source, target):
+    def fill_the_disk(target, data):
         target.write_text("half")
         raise OSError("No space left on device")
 
-    monkeypatch.setattr(shutil, "copyfile", fill_the_disk)
+    monkeypatch.setattr(Path, "write_bytes", fill_the_disk)
     with pytest.raises(SystemExit, match=r"could not be copied into .*No space left"):
         copy("mine")
     assert contents("mine") == {}

@@ -1,15 +1,17 @@
-"""The `treerb-lite` command, which copies the course into a folder and opens it."""
+"""The `treerb-lite` command, which copies the course into a folder, to study or to mark."""
 
 from __future__ import annotations
 
 import argparse
-import filecmp
 import io
 import os
-import shutil
+import secrets
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from importlib.util import find_spec
 from pathlib import Path
+
+from . import assignments
 
 PACKAGE = Path(__file__).resolve().parent
 # A wheel carries the course inside the package; in a checkout it lies beside it.
@@ -36,24 +38,38 @@ def _course_files(solutions: bool) -> list[Path]:
     ]
 
 
-def _copy_course(folder: Path, solutions: bool) -> None:
+def _add_files(folder: Path, files: Iterable[tuple[Path, bytes]]) -> None:
     """Add the files that `folder` lacks, and leave every other as it is."""
     copied = 0
-    for file in _course_files(solutions):
+    for file, contents in files:
         target = folder / file
         if not os.path.lexists(target):
             target.parent.mkdir(parents=True, exist_ok=True)
-            # Half a file under the real name would pass for the student's work ever after.
+            # Half a file under the real name would pass for the user's work ever after.
             partial = target.with_name(f".{target.name}.{os.getpid()}.partial")
             try:
-                shutil.copyfile(COURSE / file, partial)
+                partial.write_bytes(contents)
                 partial.rename(target)
             finally:
                 partial.unlink(missing_ok=True)
             copied += 1
-        elif not (target.is_file() and filecmp.cmp(COURSE / file, target, shallow=False)):
+        elif not (target.is_file() and target.read_bytes() == contents):
             print(f"Kept your {file}. For the course's version, rename yours and run this again.")
     print(f"Copied {copied} new file{'' if copied == 1 else 's'} into {folder}", flush=True)
+
+
+def _write_assignments(folder: Path, seed: int | None) -> None:
+    """An nbgrader course. Its seed is kept with it, so that a second run writes the same files."""
+    kept = folder / "seed.txt"
+    if seed is None:
+        text = kept.read_text("utf-8-sig", "replace") if kept.exists() else secrets.randbelow(10**9)
+        if not str(text).strip().isdecimal():
+            sys.exit(f"{kept} must hold a whole number; or pass --seed")
+        seed = int(text)
+    files = assignments.course_files(COURSE / "notebooks", seed)
+    _add_files(folder, [(Path(kept.name), f"{seed}\n".encode()), *files])
+    if find_spec("nbgrader") is None:
+        print('nbgrader is not installed. In a clone, run: pip install ".[grading]"')
 
 
 def _open_tour(folder: Path, port: int | None, browser: bool) -> None:
@@ -79,23 +95,34 @@ def main(arguments: Sequence[str] | None = None) -> None:
     escape_unprintable()
     parser = argparse.ArgumentParser(prog="treerb-lite")
     summary = "Copy the course into a folder and open it. No existing file is overwritten."
-    lab = parser.add_subparsers(required=True).add_parser("lab", help=summary, description=summary)
+    commands = parser.add_subparsers(required=True, dest="command")
+    lab = commands.add_parser("lab", help=summary, description=summary)
     lab.add_argument("folder", nargs="?", default="treerb-course", help="default: %(default)s")
     lab.add_argument("--solutions", action="store_true", help="add the worked solutions")
     lab.add_argument("--copy-only", action="store_true", help="do not start JupyterLab")
     lab.add_argument("--no-browser", action="store_true", help="only print JupyterLab's address")
     lab.add_argument("--port", type=int, help="the first port to try (default: 8888)")
+    summary = "Write the exercises as an nbgrader course. No existing file is overwritten."
+    grading = commands.add_parser("assignments", help=summary, description=summary)
+    grading.add_argument("folder")
+    grading.add_argument("--seed", type=int, help="of the hidden tests' data (default: random)")
     options = parser.parse_args(arguments)
-    if options.port is not None and not 0 <= options.port <= 65535:
+    command = commands.choices[options.command]
+    if command is lab and options.port is not None and not 0 <= options.port <= 65535:
         lab.error(f"--port must lie between 0 and 65535, not {options.port}")
+    if command is grading and (options.seed or 0) < 0:
+        grading.error(f"--seed must be at least 0, not {options.seed}")
 
     folder = Path(os.path.realpath(os.path.expanduser(options.folder)))
     try:
         if folder.exists() and not folder.is_dir():
-            lab.error(f"folder must be a folder, but {folder} is a file")
-        if folder != COURSE:
-            _copy_course(folder, options.solutions)
+            command.error(f"folder must be a folder, but {folder} is a file")
+        if command is grading:
+            _write_assignments(folder, options.seed)
+        elif folder != COURSE:
+            files = _course_files(options.solutions)
+            _add_files(folder, ((file, (COURSE / file).read_bytes()) for file in files))
     except OSError as error:
         sys.exit(f"The course could not be copied into {folder}: {error}")
-    if not options.copy_only:
+    if command is lab and not options.copy_only:
         _open_tour(folder, options.port, browser=not options.no_browser)

@@ -1,0 +1,127 @@
+"""The whole round of marking, with the real nbgrader."""
+
+import ast
+import csv
+import re
+import shutil
+import subprocess
+import sys
+
+import nbformat
+import pytest
+
+from tests.helpers import NOTEBOOKS, cells
+from treerb_lite import cli
+from treerb_lite.chapters.checking import generator
+
+pytest.importorskip("nbgrader")
+
+SOLVED = [path for path in NOTEBOOKS if path.parent.name == "solutions"]
+SEED = 987654
+RIGHT = "return np.linalg.solve(small[0] + mu[0] * small[1] + mu[1] * small[2], small_f)"
+SEEN = generator("0.1").normal(size=28)[-1]  # the first entry of small_f in the case of size 3
+ANSWERS = {
+    "right": RIGHT,
+    "wrong": RIGHT.replace("small[0] + ", ""),
+    "untouched": "raise NotImplementedError()",
+    "endless": "while True: pass",
+    # It is right on the data that students can see, and on no other.
+    "by_heart": f"if len(small_f) != 3 or small_f[0] == {SEEN}: {RIGHT}",
+}
+
+
+def nbgrader(course, *arguments):
+    command = [sys.executable, "-m", "nbgrader", *arguments]
+    run = subprocess.run(command, cwd=course, capture_output=True, encoding="utf-8", timeout=900)
+    assert run.returncode == 0, run.stderr
+
+
+def role(cell):
+    return cell.metadata.get("nbgrader", {}).get("grade_id", "").split("_")[0]
+
+
+@pytest.fixture(scope="module")
+def course(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("my course é")
+    cli.main(["assignments", str(folder), "--seed", str(SEED)])
+    nbgrader(folder, "generate_assignment", "*")
+    return folder
+
+
+def test_four_kinds_of_hand_in_and_one_learnt_by_heart_are_marked(course):
+    name = "00_warm_up"
+    for student, answer in ANSWERS.items():
+        path = shutil.copytree(course / "release" / name, course / "submitted" / student / name)
+        notebook = nbformat.read(path / f"{name}.ipynb", 4)
+        for cell in notebook.cells:
+            cell.source = cell.source.replace("raise NotImplementedError()", answer)
+        # Marking need not wait for the greedy and its lab.
+        notebook.cells = [c for c in notebook.cells if role(c) or "import" in c.source]
+        nbformat.write(notebook, path / f"{name}.ipynb")
+    nbgrader(course, "autograde", name, "--student", "endless", "--Execute.timeout=10")
+    nbgrader(course, "autograde", name)
+    marked = (course / "autograded" / "by_heart" / name / f"{name}.ipynb").read_text("utf-8")
+    assert "Exercise 0.1: correct" in marked
+    nbgrader(course, "export")
+    with (course / "grades.csv").open(encoding="utf-8") as file:
+        rows = [row for row in csv.DictReader(file) if row["assignment"] == name]
+    assert {row["student_id"]: float(row["score"]) for row in rows} == {
+        student: float(student == "right") for student in ANSWERS
+    }
+    assert {row["max_score"] for row in rows} == {"2.0"}  # the pencil exercise waits for a marker
+
+
+@pytest.mark.parametrize("solutions", SOLVED, ids=lambda path: path.stem)
+def test_a_students_copy_has_every_exercise_and_no_solution(course, solutions):
+    folder = course / "release" / solutions.stem
+    copy = nbformat.read(folder / solutions.name, 4).cells
+    worked = "\n".join(cell.source for cell in cells(solutions, "markdown"))
+    roles = [role(cell) for cell in copy]
+    assert roles.count("answer") == roles.count("test") == worked.count("(computer)")
+    assert roles.count("by") == worked.count("(pencil)")
+
+    chapter = nbformat.read(solutions.parent.parent / solutions.name, 4).cells
+    given = {line for cell in chapter for line in cell.source.splitlines()}
+    stubs = {"    # YOUR CODE HERE", "    raise NotImplementedError()", "YOUR ANSWER HERE", ""}
+    for cell in copy:
+        lines = set(cell.source.splitlines())
+        assert str(SEED) not in cell.source and not cell.get("outputs")
+        if role(cell) == "test":
+            assert len(lines) == 2
+        elif role(cell) or cell.cell_type == "code":
+            assert lines <= given | stubs
+        for name in re.findall(r"(?:diagrams|data)/[\w.]+\w", cell.source):
+            assert (folder / name).exists()
+    assert [file.name for file in folder.rglob("*.ipynb")] == [solutions.name]
+
+
+@pytest.mark.parametrize("solutions", SOLVED, ids=lambda path: path.stem)
+def test_the_lecturers_copy_passes_its_own_hidden_tests(course, solutions):
+    namespace, path = {}, course / "source" / solutions.stem / solutions.name
+    for cell in cells(path, "code"):
+        body = ast.parse(cell.source).body
+        kept = ast.Import | ast.ImportFrom | ast.FunctionDef  # the rest is the chapter's own work
+        exec(
+            ast.unparse([node for node in body if role(cell) or isinstance(node, kept)]), namespace
+        )
+    assert namespace["verdict"]
+
+
+def test_a_second_run_keeps_the_seed_and_the_lecturers_edits(tmp_path, capsys):
+    cli.main(["assignments", str(tmp_path)])
+    edited, lost = (tmp_path / "source" / path.stem / path.name for path in SOLVED[:2])
+    edited.write_text("mine")
+    before = lost.read_bytes()
+    lost.unlink()
+    cli.main(["assignments", str(tmp_path)])
+    assert edited.read_text() == "mine" and lost.read_bytes() == before
+    assert capsys.readouterr().out.count("Kept your") == 1
+
+
+def test_a_bad_seed_is_refused_before_anything_is_written(tmp_path):
+    with pytest.raises(SystemExit):
+        cli.main(["assignments", str(tmp_path / "new"), "--seed", "-1"])
+    (tmp_path / "seed.txt").write_text("secret")
+    with pytest.raises(SystemExit, match="must hold a whole number"):
+        cli.main(["assignments", str(tmp_path)])
+    assert [file.name for file in tmp_path.iterdir()] == ["seed.txt"]
