@@ -65,6 +65,7 @@ def enclose(model: Model, finer_model: Model, mu: ArrayLike) -> Enclosure:
     sharpening = _sharpening(model, points)
     doubt, own = (sharpening * each.estimate(points) for each in (finer_model, model))
     lower, upper = np.maximum(distance - doubt, 0), np.minimum(distance + doubt, own)
+    upper = np.maximum(upper, model.round_off(points))
     return Enclosure(lower, upper) if batch else Enclosure(float(lower[0]), float(upper[0]))
 
 

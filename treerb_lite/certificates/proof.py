@@ -86,10 +86,14 @@ def prove(model: Model) -> Proof:
     if isinstance(model, ReducedModel):
         return prove_box(model, model.problem.domain)
     assert isinstance(model, Tree)
-    proofs, known = [], 0.0
+    proofs, known, domain = [], 0.0, model.problem.domain
     for leaf in sorted(model.leaves, key=lambda leaf: -leaf.max_estimate):
-        proofs.append(prove_box(model.space(leaf), leaf.box, SLACK * known, give_up=False))
-        known = max(known, proofs[-1].attained)
+        proof = prove_box(model.space(leaf), leaf.box, SLACK * known, give_up=False)
+        shared = (proof.mu == leaf.box.upper) & (proof.mu < domain.upper)  # the neighbour's face
+        proofs.append(
+            proof._replace(mu=np.where(shared, np.nextafter(proof.mu, -np.inf), proof.mu))
+        )
+        known = max(known, proof.attained)
     bounds = np.concatenate([proof.bounds for proof in proofs])
     mu = max(proofs, key=lambda proof: proof.attained).mu
     return Proof(float(bounds.max()), mu, known, np.vstack([p.cells for p in proofs]), bounds)
@@ -130,19 +134,18 @@ def prove_box(
     search, found = _Search(space, goal or 0.0), []
     limit = goal if give_up and goal is not None else np.inf
     whole = np.array([[box.lower, box.upper]])
-    if not box.dim:
-        search.visit(box.center[None])
-        return Proof(
-            search.attained, search.mu, search.attained, whole, np.array([search.attained])
-        )
-    search.visit(box.grid(4))
-    rounds = (step for patch in search.patches(box) for step in search.bisect(*patch))
-    while search.attained <= limit and (step := next(rounds, None)):
-        on_round(*step)
-        found.append([part[step[2]] for part in step[:2]])
+    search.visit(points := box.grid(4))
+    if box.dim:
+        rounds = (step for patch in search.patches(box) for step in search.bisect(*patch))
+        while search.attained <= limit and (step := next(rounds, None)):
+            on_round(*step)
+            found.append([part[step[2]] for part in step[:2]])
+    else:
+        found = [[whole, np.array([search.attained])]]
     if search.attained > limit:
         found = [[whole, np.array([np.inf])]]
     cells, bounds = map(np.concatenate, zip(*found))
+    bounds = np.maximum(bounds, space.round_off(np.vstack([points, search.mu])).max())
     return Proof(float(bounds.max()), search.mu, search.attained, cells, bounds)
 
 

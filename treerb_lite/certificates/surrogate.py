@@ -103,8 +103,8 @@ class Approximation:
         def values(coefficients: Array) -> Array:
             return chebyshev.evaluate(coefficients, degrees, grid)
 
-        levels = np.block([[np.eye(1, 1 + profiles.shape[1])], [0 * profiles[:, :1], profiles]])
-        levels[1:] /= root_dt
+        levels = np.pad(profiles / root_dt, (1, 0))
+        levels[0, 0] = 1
         rates = np.diff(levels, axis=0) / root_dt  # from the rows of a coefficient to √Δt δc̃
         along = profiles.T @ rates
         across = np.linalg.qr(rates - profiles @ along, mode="r")  # the rest, where c̃ = g = 0
@@ -159,7 +159,7 @@ class Approximation:
     def trajectory(self, allowance: float) -> tuple[Trajectory, bool]:
         """A c̃ that adds about `allowance` to the gap; and whether round-off prevents that."""
         dt, d, mass = self.problem.dt, self.box.dim, self.space.projection.mass
-        wanted = allowance * self.alpha / (d * self.gain) if self.gain else np.inf
+        wanted = allowance * self.alpha / (d * self.gain) if self.gain else 0.0
         tails, samples = np.empty((d, MAX_DEGREE + 1)), []
         for axis, lines in enumerate(np.where(np.eye(d), MAX_DEGREE, 2)):  # a few along each axis
             c = self._solve(chebyshev.nodes(lines))

@@ -109,6 +109,8 @@ class Interpolant:
 
     def _coefficient(self, q: int, mu: Array) -> float:
         """θ_q(μ) = g(x_q; μ). A problem asks for each q in turn, and one call of g gives all."""
+        if mu.dtype == object:  # the discs of a proof, which cannot be remembered
+            return np.ravel(self.function(self.points[:, [q]], mu))[0]
         if (asked := affine.interpolants_asked.get()) is not None:
             asked.append(self)
         values = self._known.get(key := mu.tobytes())
