@@ -42,6 +42,7 @@ def test_checker_of_crank_nicolson():
     wrong = {
         "factor dt": lambda H, A, f, g, u0, dt, steps: plain(H, A, f / dt, g, u0, dt, steps),
         "Row 0": lambda H, A, f, g, u0, dt, steps: plain(H, A, f, g, 0 * u0, dt, steps),
+        "not symmetric": lambda H, A, *rest: plain(H, A.T, *rest),
         "shape": lambda *case: plain(*case)[1:],
     }
     assert_checker_works(checkers.check_crank_nicolson, [plain, by_midpoints], wrong)
@@ -72,6 +73,8 @@ def test_checker_of_the_rod_problem():
         "operator": lambda H, left, right, f: rod(H, right, left, f),
         "whole rod": lambda *case: rod(*case, product=case[0]),
         "lower corner": lambda *case: rod(*case, domain=rb.Box([0.1, 0], [5, 10])),
-        "must be a Problem": lambda *case: None,
+        "must be a Problem": lambda *case: case,
+        "starts cold": lambda *case: rod(*case, initial=[(1, case[3])]),
+        "mass matrix": lambda *case: rod(*case, mass=np.diag(case[0].sum(axis=1))),
     }
     assert_checker_works(checkers.check_rod_problem, [rod, other], wrong)

@@ -1,4 +1,4 @@
-"""Chapter 01: the disk's steady state, the readings of a solution, and the checkers."""
+"""Chapter 01: the disk's steady state, and the readings of a solution."""
 
 import numpy as np
 import pytest
@@ -7,7 +7,12 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import treerb_lite as rb
-from treerb_lite.chapters.c01_truth.disk_solution import centre_line, mean_value, steady_state
+from treerb_lite.chapters.c01_truth.disk_solution import (
+    centre_line,
+    mean_value,
+    steady_errors,
+    steady_state,
+)
 
 DISK = rb.convection_diffusion(dofs=270, steps=4)
 
@@ -36,6 +41,21 @@ def test_readings_of_a_dome_match_its_closed_form():
     points, values = centre_line(DISK, dome)
     assert_allclose(values, 2 - points[0] ** 2, atol=0.02)
     assert_allclose(mean_value(DISK, [dome, 3 * dome]), [1, 3], rtol=0.01)
+
+
+def test_steady_errors_of_a_scaled_dome_are_its_scale():
+    dome = 2.5 * (2 - np.sum(DISK.mesh.p[:, DISK.free] ** 2, axis=0))
+    assert_allclose(steady_errors(DISK, 0 * dome, [0, 0]), 1)
+    assert_allclose(steady_errors(DISK, 3 * dome, [0, 0]), 2, rtol=0.01)
+
+
+def test_error_in_v_without_wind_is_that_of_pythagoras():
+    # Galerkin's error is orthogonal to u in V. The exact gradient is −5(x, y).
+    u = DISK.riesz(DISK.loads([0, 0])[0])
+    x, y = np.asarray(DISK.basis.global_coordinates())
+    exact = np.sum(25 * (x**2 + y**2) * DISK.basis.dx)
+    expected = np.sqrt(1 - u @ DISK.product @ u / exact)
+    assert_allclose(steady_errors(DISK, u, [0, 0])[1], expected, rtol=1e-3)
 
 
 @pytest.mark.parametrize(

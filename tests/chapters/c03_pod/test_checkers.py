@@ -19,6 +19,8 @@ def test_modes_needed_checker():
         "factor M": lambda lam, _, threshold: by_count(lam, 1, threshold),
         "square root": lambda lam, count, t: np.sum(count * np.cumsum(lam[::-1]) > t),
         "Add up": lambda lam, count, threshold: np.sum(np.sqrt(count * lam) > threshold),
+        "at most": lambda lam, count, t: np.sum(np.sqrt(count * np.cumsum(lam[::-1])) >= t),
+        "counts the snapshots": lambda lam, _, threshold: by_count(lam, len(lam), threshold),
         "too many": lambda *case: by_search(*case) + 1,
     }
     assert_checker_works(checkers.check_modes_needed, [by_search, by_count], wrong)
@@ -56,7 +58,13 @@ def test_new_modes_checker():
         moments = w @ x @ rest
         return rest @ scipy.linalg.eigh(moments.T @ moments, rest.T @ x @ rest)[1][:, : -i - 1 : -1]
 
+    def then_gram_schmidt(basis, w, x, i):
+        root = scipy.linalg.cholesky(x)
+        q = np.linalg.qr(root @ np.hstack([basis, rb.pod(w, x, i).modes]))[0]
+        return np.linalg.solve(root, q[:, -i:])
+
     wrong = {
+        "then orthogonalise": then_gram_schmidt,
         "W itself": lambda basis, w, x, i: rb.pod(w, x).modes[:, :i],
         "orthogonal in V": lambda b, w, x, i: rb.pod(w - w @ b @ b.T, x, i).modes,
     }

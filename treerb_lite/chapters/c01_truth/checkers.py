@@ -2,30 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ...method.problem import Problem
-from ...numerics import checks
 from ...numerics.box import Box
 from ...numerics.checks import Array
-from ..checking import WRONG, Function, Verdict, check
-
-# Five nodes of a rod: its mass matrix, the stiffness matrices of its halves, and a load.
-_SLOPES = np.diff(np.eye(7)[:, 1:-1], axis=0)
-_LEFT, _RIGHT = (6 * half.T @ half for half in np.split(_SLOPES, 2))
-_MASS = (4 * np.eye(5) + np.eye(5, k=1) + np.eye(5, k=-1)) / 36
-_LOAD = np.full(5, 1 / 6)
+from ..checking import Function, Verdict, check, generator, judge
+from ..comparing import form_fault, gap, shown
 
 
 def check_fibre_coefficients(answer: Any) -> Verdict:
     """Exercise 1.2: answer(mu) is the three θ of a conductivity that is larger along fibres."""
-    cases = [(np.array(mu),) for mu in ([0.3, 2.0], [1.2, 7.0], [2.5, 0.5])]
+    # A direction in each quadrant, so that every sign of the sine and the cosine occurs.
+    rng = generator("1.2")
+    directions = (np.arange(4) + rng.uniform(0.1, 0.4, 4)) * np.pi / 2
+    drawn = np.column_stack([directions, rng.uniform(1.5, 9, 4)]).round(2)
+    cases = [(np.array(mu),) for mu in ([0.0, 2.0], [1.0, 0.0], *drawn)]
     mistakes: dict[str, Function] = {
-        "The second form holds both mixed products already: do not double θ².": (
+        "The second form holds both mixed products already: do not double θ₂.": (
             lambda mu: _fibres(mu) * [1, 2, 1]
         ),
         "The identity matrix is missing: with μ₂ = 0 the form must be that of −Δ.": (
@@ -40,17 +38,33 @@ def check_fibre_coefficients(answer: Any) -> Verdict:
 
 def check_crank_nicolson(answer: Any) -> Verdict:
     """Exercise 1.3: answer(H, A, f, g, u0, dt, steps) is the Crank–Nicolson trajectory."""
-    a = _LEFT + _RIGHT + 2 * (np.eye(5, k=1) - np.eye(5, k=-1))
-    cases = [
-        (_MASS, a, _LOAD, np.cos, np.zeros(5), 0.25, 4),
-        (_MASS, a.T, _LOAD, np.exp, np.arange(5.0), 0.02, 7),
-    ]
+
+    def square(t: float) -> float:
+        """g(t) = t²"""
+        return t**2
+
+    rng, one = generator("1.3"), np.ones((1, 1))
+    cases: list[tuple[Any, ...]] = [(3 * one, 4 * one, np.array([8.0]), square, np.ones(1), 0.5, 2)]
+    # Adding 0.1 ten times falls short of 1, which trips a loop that runs on the time.
+    for dofs, g, dt, steps in (3, np.cos, 0.25, 1), (4, np.exp, 0.1, 10), (5, np.cos, 0.02, 7):
+        h, left, right, _ = _rod_matrices(dofs)
+        wind = rng.uniform(2, 4) * (np.eye(dofs, k=1) - np.eye(dofs, k=-1))
+        f, u0 = rng.uniform(1, 3, (2, dofs))
+        cases.append((h, left + right + wind, f, g, u0, dt, steps))
     mistakes: dict[str, Function] = {
         "This is backward Euler. Half of A acts on the old level.": partial(
             _two_level, new=1, load=1
         ),
         "Average g over both ends of the step, or the scheme is only of first order.": partial(
             _two_level, load=1
+        ),
+        "Average the two values of g. Its value at the midpoint is another scheme.": (
+            lambda h, a, f, g, u0, dt, steps: _two_level(
+                h, a, f, lambda t: g(t - dt / 2), u0, dt, steps, load=1
+            )
+        ),
+        "A is not symmetric: it acts as A @ u, not as u @ A.": (
+            lambda h, a, *rest: _two_level(h, a.T, *rest)
         ),
         "Row 0 must be u0.": lambda h, a, f, g, u0, *rest: _two_level(h, a, f, g, 0 * u0, *rest),
         "The source needs its factor dt.": lambda h, a, f, g, u0, dt, steps: _two_level(
@@ -62,26 +76,47 @@ def check_crank_nicolson(answer: Any) -> Verdict:
 
 def check_rod_problem(answer: Any) -> Verdict:
     """Exercise 1.4: answer(H, left, right, f) is the Problem of a rod of two materials."""
-    cases = [(_MASS, _LEFT, _RIGHT, _LOAD), (2 * _MASS, 3 * _LEFT, _RIGHT, np.arange(5.0))]
-    if not callable(answer):
-        return check("1.4", answer, _rod, cases)
-    mus = np.array([[0.2, 4.0], [7.0, 0.5]])
-    aspects: dict[str, Callable[[Problem], Any]] = {
-        "": lambda p: p.dofs,  # the checker's own words say what went wrong in the call
-        "The domain is rb.Box(lower corner, upper corner).": lambda p: np.r_[
-            p.domain.lower, p.domain.upper
-        ],
-        "Check final_time and steps.": lambda p: (p.final_time, p.steps),
-        "The product of V is the stiffness matrix of the whole rod.": lambda p: p.product,
-        "Check the operator: three terms, one of them with H.": lambda p: p.operator(mus[0]),
-        "Check the source, and give its dependence on time as control.": lambda p: p.loads(mus[0]),
-        "Check the mass matrix, and start from zero.": lambda p: p.solve(mus),
-    }
-    for hint, read in aspects.items():
-        verdict = check("1.4", partial(_read, read, answer), partial(_read, read, _rod), cases)
-        if not verdict:
-            return Verdict("1.4", WRONG, hint) if hint else verdict
-    return verdict
+    rng = generator("1.4")
+    scaled = [rng.uniform(2, 3) * part for part in _rod_matrices(5)]
+    mus = np.vstack([[2, 3], [0.1, 0], [10, 5], rng.uniform([0.1, 0], [10, 5], (3, 2)).round(1)])
+
+    def fault(got: Any, *matrices: Array) -> str:
+        if not isinstance(got, Problem):
+            return "Your result must be a Problem: return rb.Problem(...)."
+        for (hint, name, yours), (*_, right) in zip(
+            _aspects(got, mus), _aspects(_rod(*matrices), mus)
+        ):
+            if form_fault(yours, right) or gap(yours, right, 1e-6, 1e-12):
+                return f"{hint} Your problem has {name} = {shown(yours)}, not {shown(right)}"
+        return ""
+
+    return judge("1.4", answer, [_rod_matrices(3), scaled], fault)
+
+
+def _aspects(p: Problem, mus: Array) -> Iterator[tuple[str, str, Any]]:
+    """All that defines a problem, piece by piece: a hint, the piece's name, and its value."""
+    corners = np.array([p.domain.lower, p.domain.upper])
+    yield "The domain is rb.Box(lower corner, upper corner).", "corners", corners
+    yield "Check final_time and steps.", "(T, M)", np.array([p.final_time, p.steps])
+    yield "The product of V is the stiffness matrix of the whole rod.", "product", p.product
+    yield "Check the mass matrix.", "mass", p.mass
+    for mu in mus:
+        at = f"({shown(mu)})"
+        yield "Check the operator: three terms, one of them with H.", f"A{at}", p.operator(mu)
+        yield (
+            "Check the source, and give its dependence on time as control.",
+            f"loads{at}",
+            p.loads(mu),
+        )
+        yield "The rod starts cold.", f"u⁰{at}", p.solve(mu)[0]
+
+
+def _rod_matrices(dofs: int) -> tuple[Array, Array, Array, Array]:
+    """The mass matrix of a rod, the stiffness matrices of its halves, and the vector of ∫ v."""
+    cells, slopes = dofs + 1, np.diff(np.eye(dofs + 2)[:, 1:-1], axis=0)
+    left, right = (cells * half.T @ half for half in np.array_split(slopes, 2))
+    mass = (4 * np.eye(dofs) + np.eye(dofs, k=1) + np.eye(dofs, k=-1)) / (6 * cells)
+    return mass, left, right, np.full(dofs, 1 / cells)
 
 
 def _fibres(mu: Array) -> Array:
@@ -111,7 +146,3 @@ def _rod(h: Array, left: Array, right: Array, f: Array) -> Problem:
         final_time=2.0,
         steps=50,
     )
-
-
-def _read(read: Callable[[Problem], Any], build: Any, *matrices: Array) -> Any:
-    return read(checks.instance("its result", build(*matrices), Problem))

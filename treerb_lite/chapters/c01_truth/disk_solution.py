@@ -1,8 +1,9 @@
-"""The disk problem's exact steady state, and two ways to read a computed solution."""
+"""The disk problem's exact steady state, and ways to read a computed solution."""
 
 from __future__ import annotations
 
 import numpy as np
+import skfem
 from numpy.typing import ArrayLike
 from scipy.special import iv, ivp
 
@@ -32,6 +33,27 @@ def steady_state(points: ArrayLike, mu: ArrayLike) -> Array:
     on_circle = -RADIUS * (-1.0) ** n * np.where(n, 2, 1) * ivp(n, c * RADIUS)
     w = np.sum(on_circle * iv(n, c * r) / iv(n, c * RADIUS) * np.cos(n * angle), axis=0)
     return 10 * (s - np.exp(c * s) * w) / speed
+
+
+def steady_errors(problem: MeshProblem, u: ArrayLike, mu: ArrayLike) -> tuple[float, float]:
+    """How far one time level u, (dofs,), is from the exact steady state: relative, in H and in V.
+
+    Both are integrals over the mesh. Values at the nodes alone would flatter the gradient.
+    """
+    u = checks.array("u", u, (checks.instance("problem", problem, MeshProblem).dofs,))
+    basis = skfem.Basis(problem.mesh, skfem.ElementTriP1(), intorder=4)
+    computed = basis.interpolate(problem.field(u))
+    points, nudge = np.reshape(basis.global_coordinates(), (2, -1)), 1e-6
+    exact, *nudged = (
+        steady_state(points + shift[:, None], mu).reshape(basis.dx.shape)
+        for shift in nudge * np.eye(3, 2, k=-1)
+    )
+
+    def relative(ours: Array, right: Array) -> float:
+        return float(np.sqrt(np.sum((ours - right) ** 2 * basis.dx) / np.sum(right**2 * basis.dx)))
+
+    gradient = (np.array(nudged) - exact) / nudge
+    return relative(np.asarray(computed), exact), relative(computed.grad, gradient)
 
 
 def centre_line(problem: MeshProblem, u: ArrayLike) -> tuple[Array, Array]:

@@ -20,9 +20,11 @@ Curve = tuple[Array, Array]  # x and y
 def plume(
     problem: MeshProblem, mu: Sequence[float], u: Array, step: int, means: Array
 ) -> go.Figure:
-    """One time level with an arrow for the flow, and the mean temperature over time."""
+    """One time level with an arrow for the wind, and the mean temperature over time."""
     time = problem.times[step]
-    figure, (left, right) = panels(f"The temperature at t = {time:.3g}", "Its mean over the disk")
+    figure, (left, right) = panels(
+        f"The temperature at t = {time:.3g}", "Its mean over the disk", height=260
+    )
     field(left, problem.mesh, problem.field(u[step]), "u", limits=(0, u.max()))
     if mu[1] > 0:
         x, y = 0.06 * mu[1] * np.array([np.cos(mu[0]), np.sin(mu[0])])
@@ -46,7 +48,7 @@ def resolution(
     middle.legend("top left")
     line(middle, profile[0], exact, "exact", color=BLACK, dash="dash", width=1.5)
     line(middle, *profile, "computed", color=BLUE)
-    middle.axes("x", "u", y_range=(0, 3.8))
+    middle.axes("x", "u", y_range=(0, 4.5))
     right.legend("bottom right")
     line(right, *fine, f"{len(fine[0]) - 1} steps", color=BLACK, dash="dash", width=1.5)
     line(right, *means, f"{problem.steps} steps", color=BLUE, markers=problem.steps <= 40)
@@ -54,15 +56,25 @@ def resolution(
     return figure
 
 
-def convergence(by_width: dict[float, float], by_step: dict[float, float]) -> go.Figure:
-    """Relative errors against h and against Δt, with the slopes 2 and 1."""
-    figure, both = panels("Refining the mesh", "Refining the time step")
-    for panel, errors, label, order in zip(both, (by_width, by_step), ("h", "Δt"), (2, 1)):
-        sizes, values = list(errors), list(errors.values())
-        panel.legend("top left")
-        line(panel, sizes, values, "error", color=BLUE, markers=True)
-        slope(panel, sizes, (sizes[-1], 1.5 * values[-1]), order)
-        panel.axes(label, "relative error in H", log="xy")
+def convergence(
+    by_width: dict[float, float],
+    by_step: dict[float, float],
+    in_v: dict[float, float] | None = None,
+) -> go.Figure:
+    """Relative errors in H against h and against Δt, and those `in_v` against h, with slopes."""
+    figure, (left, right) = panels("Refining the mesh", "Refining the time step")
+    curves = [(left, in_v, "V", 1), (left, by_width, "H", 2), (right, by_step, "H", 1)]
+    for panel in left, right:
+        panel.legend("bottom right")
+    for panel, errors, norm, order in curves:
+        if errors:
+            sizes, values = list(errors), list(errors.values())
+            marker = {"symbol": "square-open" if norm == "V" else "circle", "size": 9}
+            line(panel, sizes, values, f"error in {norm}", color=BLUE, markers=True, marker=marker)
+            slope(panel, sizes, (sizes[-1], 1.4 * values[-1]), order)
+            panel.traces[-1].line.dash = "dash" if order == 1 else "dot"
+    left.axes("mesh size h", "relative error", log="xy")
+    right.axes("time step Δt", "relative error", log="xy")
     return figure
 
 

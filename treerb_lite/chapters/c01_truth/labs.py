@@ -18,7 +18,7 @@ FASTEST, MANY_STEPS = [0, 10], 640
 
 
 def plume_lab(problem: MeshProblem) -> Lab:
-    """Steer the flow, and watch the disk heat up."""
+    """Steer the wind, and watch the disk heat up."""
     checks.instance("problem", problem, MeshProblem)
 
     def draw(direction: float, speed: float, step: int) -> Any:
@@ -27,12 +27,12 @@ def plume_lab(problem: MeshProblem) -> Lab:
         figure = plume(problem, [direction, speed], u, step, means)
         return figure, f"highest temperature {u[step].max():.2f}, mean {means[step]:.2f}"
 
-    step = player("step m", 0, problem.steps, problem.steps)
-    return Lab("Heat in a flow", draw, {**flow_sliders(problem, 1.0, 6.0), "step": step})
+    step = player("step m", 0, problem.steps, 0)
+    return Lab("Heat in a wind", draw, {**flow_sliders(problem, 1.0, 6.0), "step": step})
 
 
 def resolution_lab() -> Lab:
-    """What a coarse mesh and a long time step each do to the solution in the fastest flow."""
+    """What a coarse mesh and a long time step each do to the solution in the fastest wind."""
 
     @cache
     def solved(dofs: int, steps: int) -> Any:

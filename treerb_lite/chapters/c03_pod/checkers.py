@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -9,7 +10,8 @@ import numpy as np
 
 from ...method.pod import pod, tails
 from ...numerics.checks import Array
-from ..checking import WRONG, Function, Verdict, check
+from ...numerics.linalg import GramSchmidt, inner_product
+from ..checking import Function, Verdict, check, generator
 
 
 def check_modes_needed(answer: Any) -> Verdict:
@@ -18,8 +20,19 @@ def check_modes_needed(answer: Any) -> Verdict:
     def needed(eigenvalues: Array, count: int, threshold: float) -> int:
         return int(np.argmax(tails(eigenvalues, count) <= threshold))
 
-    spectrum = 5 * 0.2 ** np.arange(8)
-    cases = [(spectrum, 40, threshold) for threshold in (4.0, 0.3, 0.11, 20.0, 1e-6)]
+    # The tails are exactly 8, 4, 2 and 0, so every way of computing them meets the same ties.
+    cases = [
+        (np.array([12.0, 3, 1]), 4, limit) for limit in (5.0, 3.0, 9.0, 1.0, 4.0, 2.0, 8.0, 0.0)
+    ]
+    cases.append((np.array([4.0, 1, 0, 0]), 16, 0.0))
+    rng = generator("3.2")
+    for length, ratio, count in (8, 0.05, 40), (14, 0.9, 25):
+        spectrum = rng.uniform(2, 6) * ratio ** np.arange(length)
+        cases += [
+            (spectrum, count, factor * tail)
+            for tail in tails(spectrum, count)[:-1]
+            for factor in (0.999, 1.001)
+        ]
     cases.append((np.full(10, 0.1), 10, 2.1))
     mistakes: dict[str, Function] = {
         "The tail has a factor M under the root.": lambda lam, _, t: needed(lam, 1, t),
@@ -29,8 +42,14 @@ def check_modes_needed(answer: Any) -> Verdict:
         "You look at the first dropped eigenvalue alone. Add up all that are dropped.": (
             lambda lam, count, t: np.count_nonzero(count * lam > t**2)
         ),
-        "One too many: i modes leave eigenvalues[i:].": lambda *case: needed(*case) + 1,
-        "One too few: i modes leave eigenvalues[i:].": lambda *case: needed(*case) - 1,
+        "A tail that equals the threshold is small enough: 'at most' is ≤, not <.": (
+            lambda lam, count, t: np.count_nonzero(tails(lam, count)[:-1] >= t)
+        ),
+        "M counts the snapshots. It need not be the number of eigenvalues.": (
+            lambda lam, _, t: needed(lam, len(lam), t)
+        ),
+        "One too many: n modes leave eigenvalues[n:].": lambda *case: needed(*case) + 1,
+        "One too few: n modes leave eigenvalues[n:].": lambda *case: needed(*case) - 1,
         "If the snapshots are small enough, no mode is needed.": lambda *case: max(
             needed(*case), 1
         ),
@@ -39,7 +58,7 @@ def check_modes_needed(answer: Any) -> Verdict:
 
 
 def check_pod_by_svd(answer: Any) -> Verdict:
-    """Exercise 3.3: `answer(W, X, i)`. The last case is too steep for the correlation matrix."""
+    """Exercise 3.3: `answer(W, V, n)`. The last case is too steep for the correlation matrix."""
 
     def by_svd(
         snapshots: Array, product: Array, count: int, power: int = 2, mean: bool = True
@@ -54,9 +73,12 @@ def check_pod_by_svd(answer: Any) -> Verdict:
         return np.linalg.cholesky(product).T @ modes, eigenvalues
 
     def canonical(result: Any, *_: Any) -> tuple[Array, Array]:
-        return _upright(result[0]), np.log(np.abs(result[1]))
+        return _upright(result[0]), np.log(result[1])
 
-    cases = [(*_example(seed, ratio), 5) for seed, ratio in enumerate((0.7, 0.4, 0.01))]
+    rng = generator("3.3")
+    cases = [(np.array([[1.5, 1], [0.5, 3]]), np.diag([4.0, 1]), 2)]
+    cases += [(*_example(rng, 0.7, 7, 3), 1), (*_example(rng, 0.4, 4, 6), 3)]
+    cases.append((*_example(rng, 0.01, 6, 9), 5))
     mistakes: dict[str, Function] = {
         "The eigenvalues lack the factor 1/M.": partial(by_svd, mean=False),
         "An eigenvalue comes from the square of a singular value.": partial(by_svd, power=1),
@@ -69,27 +91,36 @@ def check_pod_by_svd(answer: Any) -> Verdict:
     judge = partial(check, "3.3", answer, by_svd, rtol=1e-5, canonical=canonical)
     verdict = judge(cases, mistakes)
     if not verdict and judge(cases[:-1]):
-        return Verdict("3.3", WRONG, "Only the steep test fails, by round-off: do not form C.")
+        hint = "Only the steep test fails. If you form C, round-off destroys its small eigenvalues."
+        return replace(verdict, hint=f"{hint}\n{verdict.hint}")
     return verdict
 
 
 def check_new_modes(answer: Any) -> Verdict:
-    """Exercise 3.5: `answer(basis, W, X, i)`."""
+    """Exercise 3.5: `answer(basis, W, V, n)`."""
 
     def new_modes(basis: Array, snapshots: Array, product: Array, count: int) -> Array:
         return pod(snapshots - snapshots @ product @ basis @ basis.T, product, count).modes
 
-    cases = []
-    for seed, (dim, count) in enumerate([(2, 1), (3, 2), (1, 3)]):
-        snapshots, product = _example(seed, 0.7)
-        cases.append(
-            (pod(_example(seed + 3, 0.7)[0], product, dim).modes, snapshots, product, count)
-        )
+    def orthogonalised(basis: Array, snapshots: Array, product: Array, count: int) -> Array:
+        space = GramSchmidt(inner_product("product", product)).extend(basis)
+        return space.extend(pod(snapshots, product, count).modes).q[:, basis.shape[1] :]
+
+    # The larger snapshot lies mostly in the space already, so the smaller one is the more useful.
+    cases = [(np.eye(3, 1) / 2, np.array([[4.0, 1, 0], [0, 0, 3]]), np.diag([4.0, 4, 1]), 1)]
+    rng = generator("3.5")
+    for dim, count in (2, 1), (3, 2), (1, 3):
+        snapshots, product = _example(rng, 0.7, 6, 9)
+        cases.append((pod(rng.normal(size=(dim, 9)), product).modes, snapshots, product, count))
     mistakes: dict[str, Function] = {
         "These are the modes of W itself. First subtract what the basis holds already.": (
             lambda _, w, x, count: pod(w, x, count).modes
         ),
-        "The projection must be orthogonal in V: its coefficients are W @ X @ basis.": (
+        "You take the POD of W and then orthogonalise. Its first modes may lie mostly in the "
+        "space already, and add little. Subtract first, and take the POD of what is left.": (
+            orthogonalised
+        ),
+        "The projection must be orthogonal in V: its coefficients are W @ V @ basis.": (
             lambda basis, w, x, count: pod(w - w @ basis @ basis.T, x, count).modes
         ),
         "These are the modes of the projection. Take those of the error, W minus it.": (
@@ -99,13 +130,14 @@ def check_new_modes(answer: Any) -> Verdict:
     return check("3.5", answer, new_modes, cases, mistakes, canonical=lambda m, *_: _upright(m))
 
 
-def _example(seed: int, ratio: float) -> tuple[Array, Array]:
-    """Six snapshots of nine dofs, whose singular values fall by about `ratio`, and a product."""
-    rng = np.random.default_rng(seed)
-    snapshots = rng.normal(size=(6, 6)) * ratio ** np.arange(6) @ rng.normal(size=(6, 9))
-    return snapshots, 2 * np.eye(9) - np.eye(9, k=1) - np.eye(9, k=-1)
+def _example(rng: np.random.Generator, ratio: float, count: int, dofs: int) -> tuple[Array, Array]:
+    """Snapshots, and a product in which their singular values fall by exactly `ratio`."""
+    product = rng.uniform(2, 3) * np.eye(dofs) - np.eye(dofs, k=1) - np.eye(dofs, k=-1)
+    left, _, right = np.linalg.svd(rng.normal(size=(count, dofs)), full_matrices=False)
+    scaled = left * rng.uniform(2, 5) * ratio ** np.arange(len(right)) @ right
+    return scaled @ np.linalg.inv(np.linalg.cholesky(product)), product
 
 
 def _upright(modes: Any) -> Array:
-    """Fix the sign of each column."""
-    return np.asarray(modes) * np.sign(np.asarray(modes)[0])
+    """Fix the sign of each column, by a sum that round numbers do not make zero."""
+    return np.asarray(modes) * np.sign(np.exp(-np.arange(len(modes)) / 7) @ np.asarray(modes))

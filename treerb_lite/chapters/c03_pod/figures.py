@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from itertools import cycle
+from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
@@ -11,10 +13,13 @@ from ...fem.mesh_problem import MeshProblem
 from ...method.pod import POD
 from ...numerics.box import SUBSCRIPTS
 from ...numerics.checks import Array
-from ...plots.curves import level, line, points
+from ...plots.curves import line, points
 from ...plots.fields import field
 from ...plots.panel import Panel, panels
-from ...plots.style import BLACK, BLUE, GREY, RED, escape
+from ...plots.shades import shades
+from ...plots.style import BLACK, BLUE, GREY, PURPLE, escape
+
+SYMBOLS = "circle", "square", "diamond", "triangle-up", "x"
 
 
 def snapshot_strip(problem: MeshProblem, u: Array, steps: Sequence[int]) -> go.Figure:
@@ -35,11 +40,16 @@ def mode_strip(problem: MeshProblem, modes: Array) -> go.Figure:
     return _without_axes(figure)
 
 
-def decay(errors: Mapping[str, Array], title: str, x: str = "number of vectors i") -> go.Figure:
-    """Named curves of errors for i = 0, 1, …, each relative to its error at i = 0."""
+def decay(errors: Mapping[str, Array], title: str, x: str = "number of vectors n") -> go.Figure:
+    """Named curves of errors for n = 0, 1, …, each relative to its error at n = 0."""
     figure, (panel,) = panels(escape(title))
-    for name, curve in errors.items():
-        line(panel, np.arange(len(curve)), curve / curve[0], escape(name), markers=True)
+    for (name, curve), color, symbol in zip(errors.items(), shades(len(errors)), cycle(SYMBOLS)):
+        look: dict[str, Any] = {
+            "color": color,
+            "markers": True,
+            "marker": {"symbol": symbol, "size": 7},
+        }
+        line(panel, np.arange(len(curve)), curve / curve[0], escape(name), **look)
     panel.axes(x, "relative error", log="y")
     return figure
 
@@ -52,16 +62,21 @@ def pod_overview(
     figure, (left, middle, right) = panels(*titles, widths=[0.8, 1, 1])
     _mode(left, problem, pod.modes[:, kept - 1])
     j = np.arange(1, len(pod.eigenvalues) + 1)
-    line(middle, np.arange(1, len(reference) + 1), reference, "μ₂ = 0", color=GREY, dash="dash")
-    points(middle, j[:kept], pod.eigenvalues[:kept], "kept", color=BLUE, size=10)
-    points(middle, j[kept:], pod.eigenvalues[kept:], "dropped", color=RED, symbol="diamond")
-    middle.axes("j", "λⱼ", log="y", x_range=(0.5, 10.5), y_range=(1e-12, 1e3))
-    line(right, j - 1, tails[:-1], "tail, from the eigenvalues", color=RED)
-    points(right, j - 1, errors[:-1], "error, measured", color=BLACK, symbol="x", size=9)
-    level(right, kept, f" i = {kept}", vertical=True)
-    right.axes("modes kept i", "error", log="y", x_range=(-0.5, 9.5), y_range=(1e-6, 1e2))
+    middle.legend("top right")
+    points(middle, j[:kept], pod.eigenvalues[:kept], "kept", color=PURPLE, size=10)
+    points(middle, j[kept:], pod.eigenvalues[kept:], "dropped", color=BLUE, symbol="diamond")
+    if len(reference):
+        line(
+            middle, np.arange(1, len(reference) + 1), reference, "no wind", color=GREY, dash="dash"
+        )
+    middle.axes("j", "λ<sub>j</sub>", log="y", x_range=(0.5, 10.5), y_range=(1e-12, 1e3))
+    right.legend("top right")
+    line(right, j - 1, tails[:-1], "tail", color=BLUE)
+    points(right, j - 1, errors[:-1], "error", color=BLACK, symbol="x", size=9)
+    points(right, kept, errors[kept], "your n", color=PURPLE, size=13)
+    right.axes("modes kept n", "error", log="y", x_range=(-0.5, 9.5), y_range=(1e-6, 1e2))
     middle.xaxis.dtick = right.xaxis.dtick = 1
-    return figure
+    return figure.update_layout(margin={"b": 50}, height=370)
 
 
 def _mode_name(number: int) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import plotly.graph_objects as go
 
 from ...fem.mesh_problem import MeshProblem
-from ...labs.controls import slider
+from ...labs.controls import choice, slider
 from ...labs.flow import flow_sliders
 from ...labs.lab import Lab
 from ...method.pod import pod, tails
@@ -19,7 +19,7 @@ def pod_lab(problem: MeshProblem) -> Lab:
     product = checks.instance("problem", problem, MeshProblem).product
     still = pod(pooled_snapshots(problem, [0, 0]), product, modes=0).eigenvalues
 
-    def draw(modes: int, direction: float, speed: float) -> tuple[go.Figure, str]:
+    def draw(modes: int, direction: float, speed: float, compare: bool) -> tuple[go.Figure, str]:
         snapshots = pooled_snapshots(problem, [direction, speed])
         result = pod(snapshots, product)
         kept = min(modes, len(result.eigenvalues))
@@ -29,7 +29,9 @@ def pod_lab(problem: MeshProblem) -> Lab:
             f"With {kept} of {len(result.eigenvalues)} modes the error is {errors[kept]:.3g}, "
             f"the tail is {tail[kept]:.3g}, and the relative error {errors[kept] / errors[0]:.1e}."
         )
-        return pod_overview(problem, result, kept, errors, tail, still), status
+        reference = still if compare else still[:0]
+        return pod_overview(problem, result, kept, errors, tail, reference), status
 
-    controls = {"modes": slider("modes i", 1, 7, 4), **flow_sliders(problem, 1.0, 8.0)}
+    controls = {"modes": slider("modes n", 1, 7, 4), **flow_sliders(problem, 1.0, 8.0)}
+    controls["compare"] = choice("show", {"this wind": False, "no wind too": True})
     return Lab("The modes of one trajectory", draw, controls)

@@ -20,7 +20,7 @@ from ...numerics.linalg import one_thread
 
 
 def reduced_problem(rom: ReducedModel) -> Problem:
-    """The reduced equations as a problem of `rom.dim` dofs, whose X_h norm is the X_N norm."""
+    """The reduced equations as a problem of `rom.dim` dofs, whose X norm is the X_rb norm."""
     problem, projection = _checked(rom).problem, rom.projection
 
     def control(values: Array) -> Coefficient:
@@ -40,7 +40,7 @@ def reduced_problem(rom: ReducedModel) -> Problem:
 
 
 def reduced_norm(rom: ReducedModel, u: ArrayLike) -> float:
-    """The X_N norm of a trajectory, (steps + 1, dofs): the X_h norm with V_N′ in place of V_h′."""
+    """The X_rb norm of a trajectory, (steps + 1, dofs): the X norm with V_rb′ in place of V′."""
     problem, u = _checked(rom).problem, _trajectory(rom, u)
     tested = np.diff(u, axis=0) @ (problem.mass @ rom.basis)
     return float(np.sqrt(np.square(tested).sum() / problem.dt + problem.norm_terms(u)[1:].sum()))
@@ -48,7 +48,7 @@ def reduced_norm(rom: ReducedModel, u: ArrayLike) -> float:
 
 @one_thread()
 def dual_norm_ratio(rom: ReducedModel) -> float:
-    """The least C_N with ‖v‖_{V_h′} ≤ C_N‖v‖_{V_N′} for all v in V_N."""
+    """The least C_rb with ‖Hv‖_{V′} ≤ C_rb‖Hv‖_{V_rb′} for all v in V_rb."""
     images, mass = _checked(rom).problem.mass @ rom.basis, rom.projection.mass
     squares = scipy.linalg.eigvalsh(images.T @ _representers(rom), mass @ mass)
     return float(np.sqrt(squares[-1]))
@@ -56,10 +56,11 @@ def dual_norm_ratio(rom: ReducedModel) -> float:
 
 @one_thread()
 def best_approximation(rom: ReducedModel, u: ArrayLike, norm: str = "X_h") -> Array:
-    """The trajectory with values in V_N that is nearest to u, (steps + 1, dofs).
+    """The trajectory with values in V_rb that is nearest to u, (steps + 1, dofs).
 
-    `norm` is "X_h" or "X_N". Both couple the time levels, so the normal equations are block
-    tridiagonal: each term of the norm is a matrix in time times a matrix in space.
+    `norm` has the paper's names: "X_h" for the X norm, or "X_N" for the X_rb norm. Both couple
+    the time levels, so the normal equations are block tridiagonal: each term of the norm is a
+    matrix in time times a matrix in space.
     """
     problem, basis, u = _checked(rom).problem, rom.basis, _trajectory(rom, u)
     if checks.option("norm", norm, ("X_h", "X_N")) == "X_h":
@@ -79,7 +80,7 @@ def best_approximation(rom: ReducedModel, u: ArrayLike, norm: str = "X_h") -> Ar
 
 
 def errors_by_dimension(rom: ReducedModel, mu: ArrayLike) -> tuple[Array, Array]:
-    """The X_h errors of Galerkin's solution and of the best approximation, for 1 … dim vectors."""
+    """The X errors of Galerkin's solution and of the best approximation, for 1 … dim vectors."""
     problem = _checked(rom).problem
     u = problem.solve(problem.domain.point(mu))
     nested = [rom.truncate(dim) for dim in range(1, rom.dim + 1)]
@@ -89,7 +90,7 @@ def errors_by_dimension(rom: ReducedModel, mu: ArrayLike) -> tuple[Array, Array]
 
 
 def _representers(rom: ReducedModel) -> Array:
-    """X⁻¹HΞ: the Riesz representers in V_h of the basis functions."""
+    """V⁻¹HΞ: the Riesz representers in V_h of the basis functions."""
     return np.column_stack([rom.problem.riesz(image) for image in (rom.problem.mass @ rom.basis).T])
 
 
