@@ -43,7 +43,13 @@ def test_new_column_checker():
         signs = np.sign(r.diagonal())
         return np.linalg.solve(root, signs[-1] * vectors[:, -1]), signs * r[:, -1]
 
+    def by_pythagoras(q, x, functional):
+        vector, column = one_by_one(q, x, functional)
+        square = functional @ np.linalg.solve(x, functional) - column[:-1] @ column[:-1]
+        return vector, np.append(column[:-1], np.sqrt(abs(square)) or column[-1])
+
     wrong = {
+        "square afterwards": by_pythagoras,
         "a second time": partial(one_by_one, passes=1),
         "Riesz representer": lambda q, x, functional: one_by_one(q, x, x @ functional),
     }

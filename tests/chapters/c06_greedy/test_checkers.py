@@ -44,10 +44,24 @@ def test_pod_greedy_checker():
                 break
         return rom.dim, estimates.max()
 
+    def variant(problem, train, tol, max_steps, modes, by="estimate", components=None):
+        x, mu = problem.product, train[0]
+        rom = rb.galerkin(problem, problem.initials[:components].T)
+        for _ in range(max_steps):
+            u = problem.solve(mu)
+            new = rb.pod(u[1:] - u[1:] @ x @ rom.basis @ rom.basis.T, x, modes).modes
+            rom = rb.galerkin(problem, np.hstack([rom.basis, new]))
+            if rom.estimate(train).max() <= tol:
+                break
+            mu = train[getattr(rom, by)(train).argmax()]
+        return rom.dim, rom.estimate(train).max()
+
     wrong = {
+        "Pick by η": partial(variant, by="error"),
+        "several components": partial(variant, components=1),
         "not V-orthonormal": unscaled,
         "one step too many": lambda p, e, tol, n, modes: package(p, e, tol, n + 1, modes),
         "Stop as soon": lambda p, e, _, n, modes: package(p, e, 0, n, modes),
         "Keep `modes`": lambda p, e, tol, n, _: package(p, e, tol, n, 1),
     }
-    assert_checker_works(check_pod_greedy, [package, ever_longer], wrong)
+    assert_checker_works(check_pod_greedy, [package, ever_longer, variant], wrong)

@@ -26,3 +26,14 @@ def test_labs_refuse_what_they_cannot_draw():
         greedy_lab("Line", {"run": stages(rom)}, line.domain.grid(3))
     with pytest.raises(ValueError, match="runs"):
         greedy_lab("Nothing", {}, [[0, 0]])
+
+
+def test_greedy_lab_draws_no_curve_beyond_the_current_step():
+    problem = rb.convection_diffusion(dofs=37, steps=5)
+    train = problem.domain.sample(15)
+    models = stages(rb.pod_greedy(problem, 0, 4, train=train))
+    lab = greedy_lab("Picks", {"shown": models, "other": models}, train, step=2)
+    assert [len(next(lab.figure.select_traces({"name": n})).x) for n in ("shown", "other")] == [
+        2,
+        2,
+    ]

@@ -14,7 +14,7 @@ def test_the_checker_of_the_order():
         return max([0, *(n for n in range(1, size + 1) if math.comb(n - 1 + d, d) + spare <= size)])
 
     def by_listing(size, d):
-        return sorted(map(sum, itertools.product(range(6), repeat=d)))[size]
+        return sorted(map(sum, itertools.product(range(2 + size // d), repeat=d)))[size]
 
     wrong = {
         "paper's exponent": lambda size, d: size ** (1 / d),
@@ -60,6 +60,6 @@ def test_the_checker_of_the_weighted_bound():
         "square roots": lambda rows, weights, size: by_distances(rows, weights**2, size),
         "square of the bound": lambda *case: by_distances(*case) ** 2,
         "do not divide": lambda rows, *rest: by_distances(rows, *rest) / len(rows) ** 0.5,
-        "s[N:]": lambda rows, weights, size: by_distances(rows, weights, size + 1),
+        "s[n:]": lambda rows, weights, size: by_distances(rows, weights, size + 1),
     }
     assert_checker_works(locality.check_weighted_bound, [by_eigenvalues, by_distances], wrong)

@@ -11,16 +11,16 @@ from ...numerics.checks import Array
 from ...plots.curves import band, level, line
 from ...plots.fields import heatmap
 from ...plots.panel import panels
-from ...plots.style import BLACK, BLUE, GREEN, GREY, RED
+from ...plots.style import BLUE, GREEN, GREY, ORANGE, RED
 
 
 def enclosure(speeds: Array, errors: Array, estimates: Array, ceilings: Array) -> go.Figure:
     """error ≤ η ≤ C_e·error along a line of parameters, then the same divided by the error."""
-    figure, (left, right) = panels("Error and estimate", "Effectivity: η / error")
+    figure, (left, right) = panels("Error and estimate", "Effectivity: η / error", height=260)
     for panel, scale in (left, errors), (right, np.ones(len(errors))):
-        band(panel, speeds, scale, ceilings * scale, "allowed: error to Cₑ·error", color=GREY)
-        line(panel, speeds, scale, "error", color=BLACK)
-        line(panel, speeds, scale * estimates / errors, "η", color=BLUE, markers=True)
+        band(panel, speeds, scale, ceilings * scale, "where the theorem allows η", color=GREY)
+        line(panel, speeds, scale, "error", color=BLUE)
+        line(panel, speeds, scale * estimates / errors, "η", color=ORANGE, markers=True)
     left.axes("speed μ₂", "X norm", log="y")
     right.axes("speed μ₂", "ratio to the error", log="y", y_range=(0.8, max(1e3, ceilings.max())))
     return figure
@@ -38,10 +38,10 @@ def effectivity_maps(grid: Array, errors: Array, estimates: Array) -> go.Figure:
 def gram_stall(dims: Sequence[int], errors: Array, by_gram: Array, by_factor: Array) -> go.Figure:
     """The error and both forms of η as the space grows."""
     figure, (panel,) = panels("One estimator, computed in two ways")
-    line(panel, dims, errors, "error", color=BLACK)
-    line(panel, dims, by_factor, "η by the triangular factor", color=BLUE, markers=True)
+    line(panel, dims, errors, "error", color=BLUE)
+    line(panel, dims, by_factor, "η by the triangular factor", color=ORANGE, markers=True)
     line(panel, dims, by_gram, "η by the Gram matrix", color=RED, dash="dash", markers=True)
-    panel.axes("dimension", "X norm", log="y")
+    panel.axes("dimension n", "X norm", log="y")
     return figure
 
 
@@ -49,15 +49,15 @@ def two_bounds(
     speeds: Array, betas: Mapping[str, Array], dims: Array, worst: Mapping[str, Array], tol: float
 ) -> go.Figure:
     """1/β by speed, and the largest η by dimension. Each maps paper, sharp and truth to a curve."""
-    figure, (left, right) = panels("The factor 1/β", "Largest estimate over the speeds")
-    looks = {"paper": ("the paper's bound", BLUE), "sharp": ("the sharp bound", GREEN)}
+    figure, (left, right) = panels("The factor 1/β", "Largest η over the speeds")
+    looks = {"paper": ("the paper's bound", ORANGE), "sharp": ("the sharp bound", GREEN)}
     for key, (name, color) in looks.items():
         line(left, speeds, 1 / betas[key], name, color=color, markers=True)
         line(right, dims, worst[key], name, color=color, markers=True)
-    name = "the truth: exact β (left), largest error (right)"
-    line(left, speeds, 1 / betas["truth"], name, color=BLACK)
-    line(right, dims, worst["truth"], name, color=BLACK)
-    level(right, tol, "ε")
+    name = "the truth: exact β (left), true error (right)"
+    line(left, speeds, 1 / betas["truth"], name, color=BLUE)
+    line(right, dims, worst["truth"], name, color=BLUE)
+    level(right, tol, "ε", color=RED)
     left.axes("speed μ₂", "1/β", log="y")
-    right.axes("dimension", "X norm", log="y")
+    right.axes("dimension n", "X norm", log="y")
     return figure

@@ -21,7 +21,7 @@ def residual_components(rom: ReducedModel) -> Array:
 
 
 def residual_weights(rom: ReducedModel, mu: ArrayLike) -> Array:
-    """One row wᵐ for each m = 1 … steps, such that rᵐ = `residual_components(rom)` @ wᵐ."""
+    """One row ωᵐ for each m = 1 … steps, such that rᵐ = `residual_components(rom)` @ ωᵐ."""
     problem = checks.instance("rom", rom, ReducedModel).problem
     point = problem.domain.point(mu)
     theta, c = problem.coefficients(point[None]), rom.solve(point)
@@ -32,9 +32,9 @@ def residual_weights(rom: ReducedModel, mu: ArrayLike) -> Array:
 
 @one_thread()
 def gram_estimate(rom: ReducedModel, mu: ArrayLike) -> Any:
-    """η from ‖rᵐ‖²_V′ = wᵀGw, with G the Gram matrix of the components. Do not certify with it.
+    """η from ‖rᵐ‖²_V′ = ωᵀGω, with G the Gram matrix of the components. Do not certify with it.
 
-    The terms of wᵀGw are far larger than their sum, so a residual below about 1e-8 of the
+    The terms of ωᵀGω are far larger than their sum, so a residual below about 1e-8 of the
     source is noise. The noise may be negative, and we take its absolute value.
     """
     components, problem = residual_components(rom), rom.problem

@@ -33,6 +33,6 @@ def enclosure_lab(rom: ReducedModel) -> Lab:
 
     controls = {
         "direction": flow_sliders(problem, 1.0, 0.0)["direction"],
-        "dim": slider("dimension", 1, rom.dim, rom.dim),
+        "dim": slider("dimension n", 1, rom.dim, rom.dim),
     }
     return Lab("The estimator and its two bounds", draw, controls)

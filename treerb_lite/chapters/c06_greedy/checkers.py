@@ -12,31 +12,35 @@ from ...method.problem import Problem
 from ...method.reduced import galerkin
 from ...numerics.box import Box
 from ...numerics.checks import Array
-from ..checking import Verdict, check
+from ..checking import Verdict, check, generator
 
 
 def check_plain_step(answer: Any) -> Verdict:
-    """Exercise 6.2: `answer(basis, X, u, eta)`."""
+    """Exercise 6.2: `answer(basis, V, u, eta)`."""
 
-    def plain_step(basis: Array, x: Array, u: Array, eta: Array, slip: str = "") -> Array:
+    def plain_step(basis: Array, v: Array, u: Array, eta: Array, slip: str = "") -> Array:
         m = 1 + np.diff(eta**2).argmax()
         m = {"last": eta.argmax(), "early": m - 1, "jump": 1 + np.diff(eta).argmax()}.get(slip, m)
-        overlap = {"raw": 0 * basis.T, "euclid": basis.T}.get(slip, basis.T @ x) @ u[m]
+        overlap = {"raw": 0 * basis.T, "euclid": basis.T}.get(slip, basis.T @ v) @ u[m]
         new = u[m] - basis @ overlap
-        return new / (np.linalg.norm(new) if slip == "norm" else np.sqrt(new @ x @ new))
+        return new / (np.linalg.norm(new) if slip == "norm" else np.sqrt(new @ v @ new))
 
-    rng, cases = np.random.default_rng(0), []
-    for dim, squares in (1, [0, 4, 5, 1]), (3, [0, 2, 1, 1, 3, 2]), (2, [1, 6, 1, 2]):
-        weights = rng.uniform(1, 4, 6)
-        basis = np.linalg.qr(rng.normal(size=(6, dim)))[0] / np.sqrt(weights)[:, None]
+    rng = generator("6.2")
+    tiny = [[0.5], [0], [0]], np.diag([4, 4, 9]), [[0, 0, 1], [1, 1, 1], [2, 3, 0]], [0, 3, 5]
+    cases = [tuple(np.array(part, float) for part in tiny)]
+    # What each time level adds to η². The winner comes first, last, and after a large η⁰.
+    growths = [0, 4, 5, 1], [0, 2, 1, 1, 3, 2], [9, 6, 1, 2], [0, 2, 1, 2.1], [0, 1, 5, 4, 4]
+    for dim, squares, unit in zip((1, 3, 2, 0, 2), growths, (1, 1, 1, 1, 1e-12), strict=True):
+        root = np.triu(rng.uniform(-1, 1, (6, 6))) + 3 * np.eye(6)
+        basis = np.linalg.solve(root, np.linalg.qr(rng.normal(size=(6, 6)))[0][:, :dim])
         u = rng.normal(size=(len(squares), 6))
-        cases.append((basis, np.diag(weights), u, np.sqrt(np.cumsum(squares))))
+        cases.append((basis, root.T @ root, unit * u, unit * np.sqrt(np.cumsum(squares))))
     hints = {
         "last": "ηᵐ never falls, so its maximum is at the end. Look at what each step adds.",
-        "early": "You are one step early: entry k of np.diff belongs to time level k + 1.",
+        "early": "You are one step early: entry m − 1 of np.diff belongs to time level m.",
         "jump": "The residual of step m is the growth of the square of ηᵐ, not of ηᵐ itself.",
         "raw": "Subtract the snapshot's projection on the basis first.",
-        "euclid": "Project in V: the coefficients are basis.T @ X @ snapshot.",
+        "euclid": "Project in V: the coefficients are basis.T @ V @ snapshot.",
         "norm": "Normalise in the V norm.",
     }
     mistakes = {hint: partial(plain_step, slip=slip) for slip, hint in hints.items()}
@@ -45,39 +49,51 @@ def check_plain_step(answer: Any) -> Verdict:
 
 def check_pod_greedy(answer: Any) -> Verdict:
     """Exercise 6.3: `answer(problem, train, tol, max_steps, modes)`."""
-
-    def greedy(*case: Any, slip: str = "") -> tuple[int, float]:
-        problem, train, tol, max_steps, modes = case
-        start = problem.initials[: 0 if slip == "empty" else None]
-        model, mu, x = galerkin(problem, start.T), train[0], problem.product
-        for n in range(max_steps + (slip == "extra")):
-            u = problem.solve(mu)[1:]
-            basis = start.T if slip == "unscaled" and n == 0 else model.basis
-            inside = u @ x @ basis @ basis.T
-            if slip == "galerkin":
-                inside = model.reconstruct(mu)[1:]
-            new = pod(u if slip == "raw" else u - inside, x, 1 if slip == "one" else modes).modes
-            model = galerkin(problem, np.hstack([model.basis, new]))
-            estimates = model.estimate(train)
-            mu = train[estimates.argmax()]
-            if estimates.max() <= tol and slip != "no tol":
-                break
-        return model.dim, float(estimates.max())
-
-    problem = _rod()
-    train = problem.domain.sample(8)
-    cases = [(problem, train, 0.0, 3, 1), (problem, train, 0.0, 2, 2), (problem, train, 0.05, 9, 1)]
+    problem, rng = _rod(), generator("6.3")
+    # Fixed sets, which tell the variants apart. Two points force a second visit.
+    pair, spread = np.array([[2.0], [-4]]), np.array([[2.0], [10], [-5], [0], [6], [-2]])
+    drawn = problem.domain.sample(8, rng)
+    third = _greedy(problem, drawn, 0.0, 3, 1)[1]
+    cases = [
+        (problem, pair, 0.0, 1, 1),
+        (problem, pair, 0.0, 4, 1),
+        (problem, pair, 1e6, 3, 1),  # even so, one step is taken
+        (problem, spread, 0.0, 3, 1),
+        (problem, spread, 0.0, 3, 2),
+        (problem, drawn, 0.0, 2, 3),
+        (problem, drawn, 1.0001 * third, 6, 1),
+        (problem, drawn, 0.9999 * third, 6, 1),
+    ]
     hints = {
         "empty": "Start from the span of the initial components, the rows of problem.initials.",
+        "single": "The initial value has several components: start from the span of all of them.",
         "unscaled": "The initial components are not V-orthonormal: project with rom.basis.",
         "extra": "You take one step too many: at most max_steps truth solves.",
         "raw": "Take the POD of the projection error, not of the trajectory.",
         "galerkin": "Subtract the projection of the truth, not the reduced solution.",
         "one": "Keep `modes` modes in each step.",
         "no tol": "Stop as soon as the largest η is at most tol.",
+        "error": "Pick by η. The true error would cost a truth solve at every training point.",
     }
-    mistakes = {hint: partial(greedy, slip=slip) for slip, hint in hints.items()}
-    return check("6.3", answer, greedy, cases, mistakes)
+    mistakes = {hint: partial(_greedy, slip=slip) for slip, hint in hints.items()}
+    return check("6.3", answer, _greedy, cases, mistakes)
+
+
+def _greedy(*case: Any, slip: str = "") -> tuple[int, float]:
+    problem, train, tol, max_steps, modes = case
+    start = problem.initials[: {"empty": 0, "single": 1}.get(slip)]
+    model, mu, v = galerkin(problem, start.T), train[0], problem.product
+    for k in range(max_steps + (slip == "extra")):
+        u = problem.solve(mu)[1:]
+        basis = start.T if slip == "unscaled" and k == 0 else model.basis
+        inside = model.reconstruct(mu)[1:] if slip == "galerkin" else u @ v @ basis @ basis.T
+        new = pod(u if slip == "raw" else u - inside, v, 1 if slip == "one" else modes).modes
+        model = galerkin(problem, np.hstack([model.basis, new]))
+        estimates = model.estimate(train)
+        mu = train[(model.error(train) if slip == "error" else estimates).argmax()]
+        if estimates.max() <= tol and slip != "no tol":
+            break
+    return model.dim, float(estimates.max())
 
 
 def _without_sign(vector: Any, *_: Any) -> Array:
@@ -85,7 +101,7 @@ def _without_sign(vector: Any, *_: Any) -> Array:
 
 
 def _rod(dofs: int = 20) -> Problem:
-    """Convection and diffusion on (0, 1) by finite differences, from a hump."""
+    """Convection and diffusion on (0, 1) by finite differences, from two humps."""
     h, shift = 1 / (dofs + 1), np.eye(dofs, k=1)
     x = h * np.arange(1, dofs + 1)
     stiffness = (2 * np.eye(dofs) - shift - shift.T) / h
@@ -94,9 +110,10 @@ def _rod(dofs: int = 20) -> Problem:
         product=stiffness,
         operator=[(1.0, stiffness), (lambda mu: mu[0], (shift - shift.T) / 2)],
         source=[(1.0, h * np.exp(2 * x))],
-        initial=[(1.0, np.sin(np.pi * x**2))],
+        initial=[(1.0, np.sin(np.pi * x**2)), (lambda mu: mu[0] / 10, x * (1 - x) ** 3)],
         domain=Box([-5], [10]),
         final_time=0.2,
         steps=8,
-        inf_sup=0.4,  # below the sharp bound, in which κ is about |μ|/2π
+        # Below the sharp bound, and so uneven that η, the residual and the error pick differently.
+        inf_sup=lambda mu: 0.4 / (1 + (mu[0] - 10) ** 2),
     )

@@ -42,7 +42,8 @@ def greedy_lab(
             + (", which was picked before." if again else ".")
         )
         landscape, vector = model.estimate(grid), model.basis[:, -1]
-        return greedy_step(problem, histories, so_far, grid, landscape, following, vector), status
+        figure = greedy_step(problem, histories, so_far, grid, landscape, following, vector, points)
+        return figure, status
 
-    controls = {"run": choice("run", list(runs)), "step": player("step n", 1, max(lengths), step)}
+    controls = {"run": choice("run", list(runs)), "step": player("step k", 1, max(lengths), step)}
     return Lab(title, draw, controls)

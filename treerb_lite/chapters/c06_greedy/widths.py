@@ -1,4 +1,4 @@
-"""Kolmogorov widths of sets of trajectories, in the X_h norm.
+"""Kolmogorov widths of sets of trajectories, in the X norm.
 
 A width is an infimum over all spaces, so it is not computed: it is enclosed.
 """
@@ -21,7 +21,7 @@ ROUND_OFF = 1e-13  # bounds below this share of the largest are noise
 
 
 class Widths(NamedTuple):
-    """lower[N] ≤ d_N ≤ upper[N] for a finite set. Both are noise below ROUND_OFF·upper[0]."""
+    """lower[n] ≤ d_n ≤ upper[n] for a finite set. Both are noise below ROUND_OFF·upper[0]."""
 
     lower: Array  # holds for every larger set too
     upper: Array  # for a larger set, only an estimate
@@ -29,9 +29,9 @@ class Widths(NamedTuple):
 
 @one_thread()
 def coordinates(problem: Problem, trajectories: ArrayLike) -> Array:
-    """A row for each of n trajectories, such that dot products of rows are X_h products.
+    """A row for each of the trajectories, such that dot products of rows are X products.
 
-    In the eigenvectors of Xφ = λHφ, the norms of H, V and V′ have the weights 1, λ and 1/λ.
+    In the eigenvectors of Vφ = ΛHφ, the norms of H, V and V′ have the weights 1, Λ and 1/Λ.
     """
     checks.integer("dofs", checks.instance("problem", problem, Problem).dofs, most=MAX_DENSE)
     u = checks.array("trajectories", trajectories, (None, problem.steps + 1, problem.dofs))
@@ -47,9 +47,9 @@ def coordinates(problem: Problem, trajectories: ArrayLike) -> Array:
 
 @one_thread()
 def width_bounds(problem: Problem, trajectories: ArrayLike) -> Widths:
-    """Bounds for d_N of n trajectories, for N = 0 … n − 1, from their POD in X_h.
+    """Bounds for d_n of the trajectories, for each n below their number, from their POD in the X norm.
 
-    No space of dimension N leaves a smaller mean squared distance than the first N modes, and a
+    No space of dimension n leaves a smaller mean squared distance than the first n modes, and a
     maximum is at least a mean: that gives `lower`. `upper` is the largest distance they leave.
     """
     rows = coordinates(problem, trajectories)

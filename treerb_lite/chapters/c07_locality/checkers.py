@@ -8,13 +8,16 @@ from typing import Any
 import numpy as np
 
 from ...numerics.checks import Array
-from ..checking import Function, Verdict, check
+from ..checking import Function, Verdict, check, generator
 from .small_boxes import taylor_order
 
 
 def check_order(answer: Any) -> Verdict:
-    """Exercise 7.2: `answer(N, d)` is the order of the width."""
-    cases = [(1, 1), (4, 1), (2, 2), (3, 2), (9, 2), (16, 2), (3, 3), (9, 3), (20, 3), (30, 5)]
+    """Exercise 7.2: `answer(n, d)` is the order of the width."""
+    # Every small case, so both sides of each step of the staircase, and a few larger ones.
+    cases = [(n, d) for n in range(1, 22) for d in (1, 2, 3, 4)]
+    cases += [(20, 5), (21, 5), (6, 6), (7, 6), (34, 3), (35, 3), (90, 2), (91, 2), (100, 1)]
+    cases.append((int(generator("7.2").integers(22, 90)), 2))
     mistakes = {
         "That is the paper's exponent. Count monomials instead.": lambda n, d: n ** (1 / d),
         "You bound each exponent ν_j alone. Bound the total degree |ν|, which needs fewer terms.": (
@@ -23,26 +26,30 @@ def check_order(answer: Any) -> Verdict:
         "That is the highest degree kept. The order is the first degree left out.": (
             lambda n, d: taylor_order(n, d) - 1
         ),
-        "A degree counts only if all of its monomials fit among the N.": (
+        "A degree counts only if all of its monomials fit among the n.": (
             lambda n, d: taylor_order(n - 1, d) + 1
         ),
-        "Exactly N monomials do fit: compare with ≤.": lambda n, d: taylor_order(n - 1, d),
+        "Exactly n monomials do fit: compare with ≤.": lambda n, d: taylor_order(n - 1, d),
     }
     return check("7.2", answer, taylor_order, cases, mistakes)
 
 
 def check_next_coefficient(answer: Any) -> Verdict:
-    """Exercise 7.3: `answer(H, A, B, dt, previous)` is the next Taylor coefficient."""
-    random, cases = np.random.default_rng(7), []
-    for dofs, steps, dt in (3, 4, 0.25), (5, 2, 0.1), (4, 6, 0.5):
+    """Exercise 7.3: `answer(H, A, C, dt, previous)` is the next Taylor coefficient."""
+    tiny = [[2.0, 1], [1, 2]], [[2.0, 2], [-2, 4]], [[0.0, 2], [-4, 0]]
+    random, cases = generator("7.3"), [(*map(np.array, tiny), 0.5, np.array([[1.0, 0], [2, 3]]))]
+    for dofs, steps, dt in (3, 4, 0.25), (5, 2, 0.1), (4, 6, 1.5):
         root, skew, b = random.normal(size=(3, dofs, dofs))
         h, a = root @ root.T + np.eye(dofs), 3 * np.eye(dofs) + skew - skew.T
         cases.append((h, a, b, dt, random.normal(size=(steps + 1, dofs))))
     mistakes: dict[str, Function] = {
-        "Check the sign: the term with B moves to the right-hand side.": partial(_next, scale=-1),
+        "Check the sign: the term with C moves to the right-hand side.": partial(_next, scale=-1),
         "Backward Euler takes the source at the new time level, m.": partial(_next, lag=1),
         "The source needs its factor Δt.": lambda h, a, b, dt, t: _next(h, a, b / dt, dt, t),
-        "B is not symmetric, and you apply its transpose.": (
+        "A is not symmetric, and you apply its transpose.": (
+            lambda h, a, b, dt, t: _next(h, a.T, b, dt, t)
+        ),
+        "C is not symmetric, and you apply its transpose.": (
             lambda h, a, b, dt, t: _next(h, a, b.T, dt, t)
         ),
     }
@@ -50,12 +57,12 @@ def check_next_coefficient(answer: Any) -> Verdict:
 
 
 def check_weighted_bound(answer: Any) -> Verdict:
-    """Exercise 7.4: `answer(rows, weights, N)` is the weighted lower bound for d_N."""
-    random = np.random.default_rng(7)
-    cases = [
-        (random.normal(size=(count, 8)), random.dirichlet(np.ones(count)), size)
-        for count, size in ((5, 2), (6, 1), (4, 0), (8, 4))
-    ]
+    """Exercise 7.4: `answer(rows, weights, n)` is the weighted lower bound for d_n."""
+    random, tiny = generator("7.4"), np.array([[4.0, 0], [0, 2]])
+    cases = [(tiny, np.array([0.75, 0.25]), 1), (tiny, np.array([0.1, 0.9]), 1)]
+    for count, length, size in (5, 8, 2), (6, 6, 1), (4, 8, 0), (8, 8, 4), (9, 4, 2):
+        weights = random.uniform(0.1, 1, count) * (np.arange(count) != 1)  # one weight is zero
+        cases.append((random.normal(size=(count, length)), weights / weights.sum(), size))
     mistakes = {
         "The weights multiply squared distances, so scale the rows by their square roots.": (
             lambda rows, weights, size: _weighted(rows, weights**2, size)
@@ -64,7 +71,7 @@ def check_weighted_bound(answer: Any) -> Verdict:
         "The weights sum to 1 already: do not divide by their number.": (
             lambda rows, weights, size: _weighted(rows, weights / len(rows), size)
         ),
-        "The tail starts after N singular values, which in NumPy is s[N:].": (
+        "The tail starts after n singular values, which in NumPy is s[n:].": (
             lambda rows, weights, size: _weighted(rows, weights, size + 1)
         ),
     }

@@ -59,12 +59,12 @@ def width_lab(problem: Problem) -> Lab:
         order = np.log2(lower[halvings - 1, count] / lower[halvings, count])
         measured = "hidden by round-off" if np.isnan(order) else f"{order:.2f}"
         status = f"Order over the last halving: {measured}. "
-        status += f"Taylor's n: {orders[0]}. The paper's exponent: {orders[1]:.3g}."
+        status += f"Taylor's order p: {orders[0]}. The paper's exponent: {orders[1]:.3g}."
         return locality.local_width(sizes, lower, upper, halvings, count, orders), status
 
     controls = {
-        "d": choice("domain", {"D_I (d = 1)": 1, "D_II (d = 2)": 2}, 2),
-        "count": slider("N", 1, LARGEST_N, 5),
-        "halvings": slider("halvings of ℓ", 1, len(sizes) - 1, 5),
+        "d": choice("what varies", {"the speed (d = 1)": 1, "both (d = 2)": 2}, 2),
+        "count": slider("trajectories n", 1, LARGEST_N, 3),
+        "halvings": slider("halvings of ℓ", 1, len(sizes) - 1, 1),
     }
     return Lab("Local widths", draw, controls)
