@@ -8,19 +8,28 @@ from typing import Any
 
 import numpy as np
 
+from ...numerics.box import Box
 from ...numerics.checks import Array
-from ..checking import Verdict, check
+from ..checking import Counted, Verdict, check, generator
 
 
 def check_modes_to_keep(answer: Any) -> Verdict:
     """Exercise 9.2: answer(eigenvalues, threshold) is the i of the mode rule."""
-    spectra = [ratio ** -np.arange(size) for ratio, size in ((3.0, 8), (1.3, 30), (10.0, 6))]
-    cases = [(spectrum, limit) for spectrum in spectra for limit in (50, 2, 0.7, 0.05, 0)]
-    cases.append((np.array([8, 3, 0.75, 0.25]), 2.0))  # two modes leave just the threshold
+    rng = generator("9.2")
+    cases = [(np.array([8, 3, 0.75, 0.25]), limit) for limit in (3.0, 2.0, 1.9, 50.0, 0.0)]
+    cases += [(np.array([5.0, 3, 0, 0]), 0.0), (np.ones(16), 8.0), (np.ones(16), 7.9)]
+    for scale in 1, 2.0**-60:
+        # Whole tails and M = 8 make every sum exact, so a threshold can equal a tail.
+        tails = scale * np.append(np.cumprod(rng.integers(2, 5, 8))[::-1], 0.0)
+        limits = [*tails, *tails[1:-1] * (1 - 1e-9)]
+        cases += [(-np.diff(tails**2) / 8, limit) for limit in limits]
     mistakes: dict[str, Callable[..., Any]] = {
         "Keep at least one mode, or the greedy step is wasted.": partial(_modes, least=0),
         "The tail has a factor M under the root.": lambda values, limit: _modes(
             values / len(values), limit
+        ),
+        "A tail that equals the threshold is small enough.": lambda values, limit: _modes(
+            values, limit * (1 - 1e-12)
         ),
         "The tail is a square root.": lambda values, limit: _modes(values, np.sqrt(limit)),
         "One too few: i modes leave eigenvalues[i:].": lambda *case: max(1, _modes(*case) - 1),
@@ -36,15 +45,20 @@ def check_modes_to_keep(answer: Any) -> Verdict:
 
 def check_threshold(answer: Any) -> Verdict:
     """Exercise 9.3: answer(edges, root_edges, spectra, zeta) is the calibrated threshold."""
-    rng, cases = np.random.default_rng(0), []
-    for root, halvings, n_greedy in (
-        ([0, 10], [0, 3], 3),
-        ([3, 10], [1, 3], 9),
-        ([2, 1, 4], [1, 0, 2], 4),
+    rng = generator("9.3")
+    cases = [(np.array([0, 4.0]), np.array([0, 8.0]), np.array([[9, 8.0], [4, 2.0]]), 3.0)]
+    for root, halvings, n_greedy, worst in (
+        ([0, 10], [0, 3], 3, 2),
+        ([3, 10], [1, 3], 9, 4),
+        ([2, 1, 4], [1, 0, 2], 4, 1),
+        ([0.5, 0, 0.25], [0, 0, 0], 5, 3),
+        ([0.5, 0, 0.25], [3, 0, 1], 5, 0),
     ):
-        spectra = -np.sort(-rng.random((n_greedy, 6)))
-        spectra[1] *= 5  # so that the first step's tail is not the largest
-        cases.append((root / 2.0 ** np.array(halvings), np.array(root, float), spectra, 7.0))
+        spectra = -np.sort(-rng.uniform(1, 2, (n_greedy, 6)))
+        spectra[worst] *= 3
+        spectra[worst - 1, :2] = 90, 6.5  # the largest eigenvalues, but not the largest tail
+        edges = root / 2.0 ** np.array(halvings)
+        cases.append((edges, np.array(root, float), spectra, rng.uniform(2, 9) / n_greedy))
     mistakes: dict[str, Callable[..., Any]] = {
         "d counts only the axes of non-zero length.": lambda edges, root, *rest: _threshold(
             edges, root + 1e-12, *rest
@@ -57,6 +71,42 @@ def check_threshold(answer: Any) -> Verdict:
         ),
     }
     return check("9.3", answer, _threshold, cases, mistakes)
+
+
+def check_measured_order(answer: Any) -> Verdict:
+    """Exercise 9.5: answer(largest_eta, zeta_tau, p, edges) is the fitted order of η in ℓ."""
+    rng = generator("9.5")
+
+    def plain(box: Box, threshold: float) -> float:
+        return threshold
+
+    def mixed(box: Box, threshold: float) -> float:
+        (_, low), (direction, high) = box.lower, box.upper
+        return threshold + 1e-3 * (high - low) ** 3 * (1 + low + direction)
+
+    cases = [(Counted(plain, 2, "η = threshold"), 100.0, 2, np.array([2.0, 1.0]))]
+    for p in 1, 2.5, 4:
+        edges = np.array([5, 3, 2.5, 0.4, 0.1]) * rng.uniform(0.9, 1.1, 5)
+        name = "η = threshold + ℓ³ (1 + box.lower[1] + box.upper[0]) / 1000"
+        cases.append((Counted(mixed, len(edges), name), rng.uniform(2, 5) * p**2, p, edges))
+    mistakes: dict[str, Callable[..., Any]] = {
+        "Divide ℓ by the root's edge, 10.": lambda eta, scale, p, edges: _order(
+            eta, scale * 10**p, p, edges
+        ),
+        "The threshold has the factor zeta_tau.": lambda eta, _, *rest: _order(eta, 1, *rest),
+        "Fit log η against log ℓ, not the other way round.": partial(_order, swap=True),
+        "The order is positive: η falls as ℓ falls.": lambda *case: -_order(*case),
+        "Fit all the boxes by least squares, not just two.": lambda *case: _order(
+            *case[:3], case[3][[0, -1]]
+        ),
+    }
+    return check("9.5", answer, _order, cases, mistakes)
+
+
+def _order(largest_eta: Any, zeta_tau: float, p: float, edges: Array, swap: bool = False) -> float:
+    etas = [largest_eta(Box([0, 10 - ell], [0, 10]), zeta_tau * (ell / 10) ** p) for ell in edges]
+    x, y = np.log([etas, edges] if swap else [edges, etas])
+    return float(np.polyfit(x, y, 1)[0])
 
 
 def _modes(eigenvalues: Array, threshold: float, least: int = 1) -> int:

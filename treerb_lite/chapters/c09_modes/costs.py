@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
 import threading
 import time
 from collections.abc import Callable
 from typing import NamedTuple
 
+from ...builds.space_build import pod_greedy
 from ...builds.tree_build import build_tree
 from ...method.problem import Problem
 from ...method.tree import Tree
@@ -52,6 +54,15 @@ def build_costs(
     return Costs(
         n_greedy, zeta, len(tree.leaves), tree.max_dim, solves, size / 1e6, seconds, tree.converged
     )
+
+
+def space_costs(problem: Problem, tol: float, train: int = 50) -> Costs:
+    """What one space for the whole domain costs, with one mode a step, as a tree of one leaf."""
+    began = time.thread_time()
+    rom = pod_greedy(problem, tol, train=train, progress=False)
+    seconds, steps = time.thread_time() - began, len(rom.history)
+    size = sum(array.nbytes for array in rom.projection)
+    return Costs(steps, math.inf, 1, rom.dim, steps, size / 1e6, seconds, rom.converged)
 
 
 def truth_solves(tree: Tree) -> int:

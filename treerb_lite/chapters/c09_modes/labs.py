@@ -23,26 +23,30 @@ def threshold_lab(problem: Problem) -> Lab:
         raise ValueError("problem must vary in μ₂ alone, as convection_diffusion(d=1) does")
 
     def draw(depth: int, zeta: float, n_greedy: int) -> Any:
-        (stage,) = branch(problem, domain.upper, [depth], n_greedy, zeta)
+        *above, stage = branch(problem, domain.upper, range(depth + 1), n_greedy, zeta)
         mus, rom = stage.box.grid(60), stage.rom
-        figure = tails_and_threshold(stage, step_tails(rom), mus[:, 1], rom.estimate(mus))
+        figure = tails_and_threshold(stage, step_tails(rom), mus[:, 1], rom.estimate(mus), above)
         sizes = f"ℓ = {stage.edge:.3g}, threshold {stage.threshold:.2g}: dimension {rom.dim}"
         return figure, f"{sizes}, largest η on the training set {stage.max_estimate:.2g}"
 
     controls = {
-        "depth": slider("depth", 0, 8, 4),
-        "zeta": log_slider("ζ", 0.01, 1e4, 10, per_decade=2),
+        "depth": slider("depth", 0, 8, 0),
+        "zeta": log_slider("ζ", 0.05, 5e4, 5, per_decade=2),
         "n_greedy": slider("steps N", 1, 5, 3),
     }
     return Lab("The tail against the threshold", draw, controls)
 
 
-def front_lab(problem: Problem, tol: float, table: Sequence[Costs]) -> SlowLab:
+def front_lab(
+    problem: Problem, tol: float, table: Sequence[Costs], one_space: Costs | None = None
+) -> SlowLab:
     """Build a tree for any N and ζ, and add its costs to the front of the trees in `table`."""
     checks.instance("problem", problem, Problem)
     checks.number("tol", tol, positive=True)
     table = [checks.instance("each entry of table", costs, Costs) for costs in table]
     checks.integer("the length of table", len(table))
+    if one_space is not None:
+        checks.instance("one_space", one_space, Costs)
     built: list[Costs] = []
 
     def work(job: Job, n_greedy: int, zeta: float) -> tuple[list[Costs], str]:
@@ -58,10 +62,10 @@ def front_lab(problem: Problem, tol: float, table: Sequence[Costs]) -> SlowLab:
 
     def draw(result: tuple[list[Costs], str] | None, **_: float) -> Any:
         marked, status = result or ([], "Choose N and ζ, and press Build.")
-        return front(table, marked), status
+        return front(table, marked, one_space), status
 
     controls = {
-        "n_greedy": slider("steps N", 5, 25, 6),
-        "zeta": log_slider("ζ", 0.1, 1000, 1, per_decade=2),
+        "n_greedy": slider("steps N", 5, 25, 9),
+        "zeta": log_slider("ζ", 0.1, 1000, 10**0.5, per_decade=2),
     }
     return SlowLab("Beat the front", work, draw, controls, button="Build")

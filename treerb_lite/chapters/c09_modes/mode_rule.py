@@ -6,25 +6,36 @@ The rule itself is `Recipe.tail` in `method/nodes.py`.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...method.greedy import MET, initial_space
+from ...method.local_rb import GROWING, grow
 from ...method.nodes import ROOT, Node, Recipe
 from ...method.pod import pod, tails
 from ...method.reduced import ReducedModel, galerkin
+from ...method.tree import Tree
 from ...numerics import checks
+from ...numerics.box import Box
 from ...numerics.checks import Array
 from ...numerics.linalg import one_thread
 
 
 class ErrorSplit(NamedTuple):
-    """X_h norms, each the largest over some parameters. û_N is the solution without compression."""
+    """X norms, each the largest over some parameters. û is the solution without compression."""
 
-    total: float  # ‖u_h − u_N‖
-    greedy: float  # ‖u_h − û_N‖
-    pod: float  # ‖û_N − u_N‖
+    total: float  # ‖u_h − u_rb‖
+    greedy: float  # ‖u_h − û‖
+    pod: float  # ‖û − u_rb‖
+
+
+def kept_modes(rom: ReducedModel) -> list[int]:
+    """The number of modes that each greedy step of `rom` kept."""
+    problem = _greedy_model(rom).problem
+    return np.diff([initial_space(problem).dim, *(step.dim for step in rom.history)]).tolist()
 
 
 def step_tails(rom: ReducedModel) -> list[Array]:
@@ -80,6 +91,32 @@ def partitions_by_level(
         accepted += [node for node in nodes if node.max_estimate <= tol]
         waiting = [node.label + bit for node in nodes if node.max_estimate > tol for bit in "01"]
     return partitions
+
+
+def tree_with_order(tree: Tree, order: float, max_leaves: int = 100) -> Tree:
+    """Build `tree` again, with the exponent `order` in its mode rule in place of N^(1/d)."""
+    old = checks.instance("tree", tree, Tree).recipe
+    order = checks.number("order", order, positive=True)
+    checks.integer("max_leaves", max_leaves, most=checks.MAX_LEAVES)
+    recipe = _RecipeWithOrder(old.problem, old.settings, old.tau, False, order)
+    root = Tree(recipe, {ROOT: recipe.build(ROOT)}, GROWING)
+    *_, last = root, *grow(root, recipe.build, max_leaves, max_depth=40)
+    return Tree(recipe, last.nodes, MET if last.converged else "the build ended short of tol")
+
+
+def repeats(node: Node) -> int:
+    """How many of a node's greedy steps return to a parameter that an earlier step picked."""
+    history = checks.instance("node", node, Node).history
+    return len(history) - len({tuple(step.mu) for step in history})
+
+
+@dataclass(frozen=True, eq=False)
+class _RecipeWithOrder(Recipe):
+    order: float = 1
+
+    def tail(self, box: Box) -> float:
+        shrinkage = self.longest_edge(box)[1] / self.longest_edge(self.problem.domain)[1]
+        return self.settings.zeta * self.tau * shrinkage**self.order
 
 
 def _greedy_model(rom: ReducedModel) -> ReducedModel:

@@ -67,6 +67,6 @@ def recompute_lab() -> SlowLab:
         "name": menu,
         "direction": slider("direction μ₁", 0.0, math.pi, 1.0, 0.001),
         "speed": slider("speed μ₂", 0.0, 10.0, 7.0, 0.001),
-        "depth": slider("depth at most", 0, DEEPEST, 6),
+        "depth": slider("depth at most", 0, DEEPEST, 0),
     }
     return SlowLab("Check any node", work, draw, controls, on_click, button="Recompute")

@@ -65,6 +65,15 @@ def predicted_leaves(tree: Tree, other: Problem) -> float:
     return float(np.sum(factors**rate))
 
 
+def predicted_dimension(history: Sequence[Step], tol: float) -> float:
+    """The dimension that one space would need for `tol`, by a parabola in log ε through ε < 1."""
+    tolerances, _, dims = space_curves(history)
+    late = tolerances < 1
+    checks.integer("the number of steps with η below 1", int(late.sum()), least=3)
+    parabola = np.polyfit(np.log(tolerances[late]), dims[late], 2)
+    return float(np.polyval(parabola, math.log(checks.number("tol", tol, positive=True))))
+
+
 def disagreement(recorded: Sequence[Step], fresh: Sequence[Step]) -> str:
     """How two runs of one node first differ; empty if only by round-off."""
     for n, (old, new) in enumerate(zip(recorded, fresh), start=1):
