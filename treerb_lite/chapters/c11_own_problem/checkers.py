@@ -6,11 +6,17 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy.optimize import brentq
+import skfem
 
 from ...certificates.outputs import Certified
+from ...fem.mesh_problem import MeshProblem
 from ...numerics.checks import Array
-from ..checking import Function, Verdict, check
+from ..checking import Counted, Function, Verdict, check, generator, judge
+from ..comparing import form_fault, shown
+from . import river
+from .by_hand import chip_temperature, pollutant
+
+QUERIES = 20  # the budget of Exercise 11.4
 
 
 def check_lifted_load(answer: Function) -> Verdict:
@@ -21,14 +27,15 @@ def check_lifted_load(answer: Function) -> Verdict:
     ) -> Array:
         return (f - h @ (now - before) / dt - a @ now)[free]
 
-    random, cases = np.random.default_rng(11), []
+    tiny = [1.0, 1], [[2.0, 1], [1, 2]], [[4.0, -1], [-3, 4]], [1.0, 0], [3.0, 0]
+    random, cases = generator("11.2"), [(*map(np.array, tiny), 0.5, np.array([1]))]
     for size, free in (5, np.array([1, 2, 4])), (7, np.array([0, 3, 5, 6])):
         root, a = random.standard_normal((2, size, size))
         f, before, now = random.standard_normal((3, size))
         before[free] = now[free] = 0
         cases.append((f, root @ root.T, a, before, now, 1 / size, free))
     mistakes: dict[str, Any] = {
-        "The lifting changes in time, so its rate δℓ gives a term too.": (
+        "The lifting changes in time, so its rate gives a term too.": (
             lambda f, h, a, *rest: load(f, 0 * h, a, *rest)
         ),
         "The lifting's terms change sign when they move to the right-hand side.": (
@@ -40,6 +47,7 @@ def check_lifted_load(answer: Function) -> Verdict:
         "Backward Euler applies A at the new time.": (
             lambda f, h, a, before, now, dt, free: (f - h @ (now - before) / dt - a @ before)[free]
         ),
+        "A is not symmetric: multiply as A @ now.": lambda f, h, a, *rest: load(f, h, a.T, *rest),
         "Multiply by the whole matrices first, and keep the free rows afterwards.": (
             lambda f, *rest: f[rest[-1]]
         ),
@@ -54,8 +62,21 @@ def check_risk(answer: Function) -> Verdict:
         verdicts = Certified(value, bar).verdict(limit)
         return np.mean(verdicts > 0), np.mean(verdicts >= 0)
 
-    random = np.random.default_rng(11)
-    cases = [(random.random((n, 4)), random.random((n, 4)) / 5, 0.8) for n in (40, 75, 200)]
+    def at_the_peak(value: Array, bar: Array, limit: float) -> tuple[Any, Any]:
+        peaks = value.argmax(axis=1)[:, None]
+        return risk(*(np.take_along_axis(rows, peaks, 1) for rows in (value, bar)), limit)
+
+    designs = [
+        ([[1, 2], [4, 7], [1, 5]], [[1, 1], [1, 1], [1, 1]]),  # safe, too hot, undecided
+        ([[1, 6], [1, 4], [1, 1]], [[0, 1], [0, 1], [0, 1]]),  # each end of a bar on the limit
+        ([[7, 8], [4, 3], [1, 1]], [[1, 4], [0, 3], [0, 1]]),  # the peak does not decide
+        ([[7, 1], [1, 4], [1, 1]], [[1, 1], [3, 0], [0, 1]]),  # nor the last time, nor the widest
+        ([[-9, -8], [1, 2], [1, 1]], [[1, 1], [1, 1], [0, 1]]),  # cold is not hot
+        ([[7, 7, 7], [5, 5, 5]], [[1, 1, 1], [1, 1, 1]]),  # a design counts once
+    ]
+    cases = [(np.array(value, float), np.array(bar, float), 5.0) for value, bar in designs]
+    random = generator("11.3")
+    cases += [(random.random((n, 4)), random.random((n, 4)) / 5, 0.8) for n in (41, 203)]
     mistakes: dict[str, Any] = {
         "Use the bars: without them neither share is certain.": (
             lambda value, bar, limit: risk(value, 0 * bar, limit)
@@ -66,6 +87,13 @@ def check_risk(answer: Function) -> Verdict:
         "The order is (least, largest): the sure failures come first.": (
             lambda *case: risk(*case)[::-1]
         ),
+        "A chip that only reaches the limit does not exceed it.": (
+            lambda value, bar, limit: risk(value, bar, limit - 1e-12)
+        ),
+        "The bar varies in time, so the peak of the value need not decide.": at_the_peak,
+        "Add each bar to the value of its own time, and take the maximum afterwards.": (
+            lambda value, bar, limit: risk(value, bar.max(axis=1, keepdims=True), limit)
+        ),
     }
     return check("11.3", answer, risk, cases, mistakes)
 
@@ -73,29 +101,121 @@ def check_risk(answer: Function) -> Verdict:
 def check_least_cooling(answer: Function) -> Verdict:
     """Exercise 11.4: least_cooling(output, low, high, limit)."""
 
-    def toy(size: float, h: float) -> Certified:
-        value = size / h**0.7 * np.array([0, 0.6, 1, 0.9])
-        return Certified(value, value * np.array([0, 0.05, 0.1, 0.12]))
+    def toy(least: float, limit: float, jump: float, cooling: float) -> Certified:
+        value = limit / 1.25 * (least / cooling) ** 0.7 * np.array([0, 0.6, 1, 0.9])
+        widening = 1 + jump if cooling < least else 1 - jump  # as from one leaf to the next
+        return Certified(value, widening * value * np.array([0, 0.8, 0.25, 0.3]))
 
-    def least(output: Function, low: float, high: float, limit: float, sign: int = 1) -> float:
-        def excess(h: float) -> float:
-            value, bar = output(h)
-            return float((value + sign * bar).max() - limit)
+    random, cases = generator("11.4"), []
+    shares = [np.log10(2), 2e-5, 1 - 2e-5, *random.uniform(0.05, 0.95, 13)]
+    for index, share in enumerate(shares):
+        low, limit = [1.0, 0.005, 1e-5, 300.0][index % 4], [50.0, 45.0, 2.5][index % 3]
+        least, jump = low * 10**share, 0.1 * (index % 2)
+        name = f"an output that is safe from {least:.7g} on"
+        output = Counted(partial(toy, least, limit, jump), QUERIES, name)
+        cases.append((output, low, 10 * low, limit))
 
-        return brentq(excess, low, high)
+    def fault(result: Any, output: Counted, low: float, high: float, limit: float) -> str:
+        if found := form_fault(result, 0.0):
+            return found
+        least = output.function.args[0]  # type: ignore[attr-defined]
+        if result > 1.0011 * least:
+            return f"Your fan is safe, but {result / least - 1:.2%} stronger than it need be."
+        if result >= least:
+            return ""
+        value, bar = output.function(max(result, 1e-3 * low))
+        if result > 0.997 * least:
+            return "Your fan is a little too weak. Return one that you have seen to be safe."
+        if value[-1] + bar[-1] <= 1.001 * limit:
+            return "The limit holds at every time, and the peak need not come last."
+        if value.max() <= 1.001 * limit:
+            return "Your fan keeps the value below the limit. The truth may lie a whole bar higher."
+        return "Add the bar: a design is safe when the highest possible truth is low enough."
 
-    cases = [
-        (partial(toy, size), 0.005, 0.05, limit) for size, limit in [(2, 50), (3, 45), (1, 25)]
-    ]
+    return judge("11.4", answer, cases, fault)
+
+
+def check_final_temperature(answer: Function) -> Verdict:
+    """Exercise 11.5: final_temperature(basis, steps, mu)."""
+    random = generator("11.5")
+    cases = [(_small_sink(skfem.ElementTriP1(), 1), 2, [4.0, 0.01])]
+    for element, steps in (skfem.ElementTriP2(), 7), (skfem.ElementTriP1(), 45):
+        mu = [round(random.uniform(0.5, 1.5), 2), round(random.uniform(0.003, 0.008), 4)]
+        cases.append((_small_sink(element, 2), steps, mu))
     mistakes: dict[str, Any] = {
-        "That puts the reduced output at the limit. The truth may lie a whole bar higher.": (
-            partial(least, sign=0)
+        "The heat capacities are missing: pass mass= too.": partial(
+            chip_temperature, capacities=(1, 1)
         ),
-        "Add the bar: a design is safe when the highest possible truth is low enough.": (
-            partial(least, sign=-1)
+        "The chip runs for 120 s: pass final_time.": partial(chip_temperature, final_time=1),
+        "That is the integral over the chip, and this chip is not 1 cm wide.": partial(
+            chip_temperature, mean=False
         ),
-        "The limit holds at every time, and the peak need not come last.": (
-            lambda output, *rest: least(lambda h: np.array(output(h))[:, -1:], *rest)
+        "Use the number of steps that you are given.": lambda basis, _, mu: chip_temperature(
+            basis, 30, mu
         ),
     }
-    return check("11.4", answer, least, cases, mistakes, rtol=2e-3)
+    return check("11.5", answer, chip_temperature, cases, mistakes)
+
+
+def check_polluted_river(answer: Function) -> Verdict:
+    """Exercise 11.6: polluted_river(basis) is a problem from `from_forms`."""
+    random = generator("11.6")
+    lower, upper = [0.05, 0.5], [0.5, 2.0]
+    points = [[0.5, 2.0], [0.05, 0.5], *random.uniform(lower, upper, (2, 2)).round(3).tolist()]
+    elements = (1, skfem.ElementTriP1()), (3, skfem.ElementTriP1()), (2, skfem.ElementTriP2())
+    cases = [(_Basis(river.mesh(cells), element, intorder=6),) for cells, element in elements]
+    slips: dict[str, dict[str, Any]] = {
+        "In the flow's term, the derivative belongs to u and not to v.": {
+            "flow": lambda u, v, w: 4 * w.x[1] * (1 - w.x[1]) * v.grad[0] * u
+        },
+        "Your river flows backwards.": {
+            "flow": lambda u, v, w: -4 * w.x[1] * (1 - w.x[1]) * u.grad[0] * v
+        },
+        "The flow's speed varies across the river: y is w.x[1].": {
+            "flow": lambda u, v, w: u.grad[0] * v
+        },
+        "The reeds grow only on their own part of the mesh.": {"reeds": None},
+        "The pipe's discharge fades: give its term a function of t.": {"discharge": lambda t: 3},
+        "A bare name in dirichlet means u = 0. The inlet holds u = 1.": {"inlet": 0},
+        "The river starts at u = 1: pass initial.": {"start": 0},
+    }
+
+    def fault(problem: Any, basis: skfem.CellBasis) -> str:
+        if not isinstance(problem, MeshProblem):
+            return "Return the problem that rb.from_forms makes."
+        if problem.basis.N != basis.N:
+            return "Build the problem on the basis that you are given."
+        ends = problem.domain.lower.tolist(), problem.domain.upper.tolist()
+        if np.shape(ends) != (2, 2) or not np.allclose(ends, (lower, upper)):
+            return f"The domain must run from {lower} to {upper}."
+        if (problem.final_time, problem.steps) != (4, 40):
+            return "Take 40 steps, to the final time 4."
+        for mu in points:
+            got, expected = problem.field(problem.solve(mu), mu), pollutant(basis, mu)
+            wrong = ~np.isclose(got, expected, rtol=0, atol=1e-7).all(axis=1)
+            if wrong.any():
+                made = (h for h, s in slips.items() if np.allclose(got, pollutant(basis, mu, **s)))
+                m = wrong.argmax()
+                return (
+                    f"{next(made, 'That is another PDE: compare it term by term.')} At mu = {mu} "
+                    f"and step {m}, your u is {shown(got[m].round(4))}, and should be "
+                    f"{shown(expected[m].round(4))}."
+                )
+        return ""
+
+    return judge("11.6", answer, cases, fault)
+
+
+class _Basis(skfem.CellBasis):
+    """A basis that a rejection can show on one line."""
+
+    def __repr__(self) -> str:
+        return f"<{type(self.elem).__name__} on {self.mesh.nelements} triangles>"
+
+
+def _small_sink(element: skfem.Element, cells: int) -> skfem.CellBasis:
+    """A block with the heat sink's four named parts, and a chip that is 2 cm wide."""
+    grid = skfem.MeshTri.init_tensor(np.linspace(0, 4, 2 * cells + 1), np.array([0, 1, 3.0]))
+    boundaries = {"chip": lambda x: (x[1] == 0) & (x[0] < 2), "air": lambda x: x[1] > 1}
+    subdomains = {"spreader": lambda x: x[1] < 1, "fins": lambda x: x[1] > 1}
+    return _Basis(grid.with_boundaries(boundaries).with_subdomains(subdomains), element)

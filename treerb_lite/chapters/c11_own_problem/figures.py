@@ -17,16 +17,17 @@ from ...plots.curves import band, level, line, points
 from ...plots.fields import field, heatmap
 from ...plots.panel import Panel, panels
 from ...plots.partition import partition
-from ...plots.style import BLACK, BLUE, GREY, ORANGE, RED, SKY, escape
+from ...plots.shades import shades
+from ...plots.style import BLACK, BLUE, GREEN, GREY, ORANGE, PURPLE, RED, escape
 
 RISE = "chip temperature above air (K)"
-VERDICTS = {"safe": SKY, "undecided": "#F2F2F2", "too hot": ORANGE}
+VERDICTS = {"safe": GREEN, "undecided": "#D9D9D9", "too hot": RED}
 
 
 def named_parts(mesh: skfem.MeshTri) -> go.Figure:
     """A mesh with its subdomains filled and its boundary parts drawn."""
     figure, (panel,) = panels("The mesh and its named parts", height=320)
-    colors = cycle([ORANGE, GREY, RED, BLUE])
+    fills, edges = cycle([GREY, shades(3)[1]]), cycle([RED, BLACK])
 
     def outlines(corners: Array) -> Array:
         closed = mesh.p[:, [*corners, corners[0]]]
@@ -40,14 +41,14 @@ def named_parts(mesh: skfem.MeshTri) -> go.Figure:
             x,
             y,
             escape(name),
-            color=next(colors),
+            color=next(fills),
             width=0.6,
             fill="toself",
             hoverinfo="skip",
         )
     for name, facets in (mesh.boundaries or {}).items():
         x, y = outlines(mesh.facets[:, facets])
-        line(panel, x, y, escape(name), color=next(colors), width=3, hoverinfo="skip")
+        line(panel, x, y, escape(name), color=next(edges), width=3, hoverinfo="skip")
     panel.axes("x (cm)", "y (cm)")
     panel.xaxis.update(constrain="domain", showgrid=False)
     panel.yaxis.update(constrain="domain", showgrid=False, scaleanchor=panel.x)
@@ -59,14 +60,16 @@ def interpolation(interpolant: Interpolant, heights: Array, fresh_error: float) 
     figure, (left, right) = panels("Each mode is 1 at its own point", "The interpolation error")
     right.legend("top right")
     order = heights.argsort()
-    for mode in interpolant.modes:
-        line(left, heights[order], mode[order], color=BLUE, width=1.3)
-    points(left, interpolant.points[1], np.ones(len(interpolant.modes)), color=RED)
-    left.axes("height y (cm)", "mode")
+    upwards = interpolant.points[1].argsort()
+    dashes = cycle(["solid", "dash", "dot"])
+    for q, color in zip(upwards, shades(len(upwards)), strict=True):
+        line(left, heights[order], interpolant.modes[q][order], color=color, dash=next(dashes))
+        points(left, interpolant.points[1][q], 1, color=color, size=10, text=[str(q + 1)])
+    left.axes("height y (cm)", "mode", y_range=(1.2 * interpolant.modes.min(), 1.6))
     counts = np.arange(len(interpolant.errors))
     line(right, counts, interpolant.errors, "training set", color=BLUE, markers=True)
-    points(right, counts[-1], fresh_error, "fresh parameters", color=RED, symbol="x", size=11)
-    right.axes("terms Q", "largest error in h", log="y")
+    points(right, counts[-1], fresh_error, "fresh parameters", color=BLACK, symbol="x", size=11)
+    right.axes("terms Q", "largest error in the cooling", log="y")
     return figure
 
 
@@ -82,11 +85,17 @@ def temperatures(mesh: skfem.MeshTri, fields: dict[str, Array]) -> go.Figure:
 def coercivity(fractions: Array, exact: Array, terms_alone: Array, scm: Array) -> go.Figure:
     """α and two lower bounds along a path through the domain."""
     figure, (panel,) = panels("Coercivity along the diagonal of the domain")
-    points(panel, fractions, exact, "exact α", color=BLACK)
-    line(panel, fractions, scm, "SCM's bound", color=BLUE)
+    points(panel, fractions, exact, "exact α", color=BLUE)
+    line(panel, fractions, scm, "SCM's bound", color=GREEN)
     line(panel, fractions, terms_alone, "the box alone", color=RED, dash="dash")
-    level(panel, 0)
     panel.axes("from the lower corner (0) to the upper corner (1)", "α")
+    return figure
+
+
+def leaves(tree: Tree, mu: Sequence[float]) -> go.Figure:
+    """A partition in two parameters, with μ marked."""
+    figure, (panel,) = panels(f"The tree's {len(tree.leaves)} leaves", height=260)
+    partition(panel, tree, mu)
     return figure
 
 
@@ -100,17 +109,17 @@ def slices(tree: Tree, mu: Sequence[float]) -> go.Figure:
     return figure
 
 
-def certified_output(times: Array, answer: Certified, truth: Array, eim_gap: Array) -> go.Figure:
+def certified_output(
+    times: Array, answer: Certified, truth: Array, eim_gap: Array | None = None
+) -> go.Figure:
     """An output with its bar; and the bar beside the errors that it does and does not cover."""
-    figure, (left, right) = panels("The output", "The bar, and two errors")
-    left.legend("bottom right")
+    figure, (left, right) = panels("The output", "The bar and the error")
     _output(left, times, answer)
-    points(left, times[::3], truth[::3], "truth", color=BLACK, size=6)
-    line(right, times[1:], answer.bar[1:], "error bar", color=BLUE)
-    line(
-        right, times[1:], np.abs(truth - answer.value)[1:], "error of the reduced model", color=RED
-    )
-    line(right, times[1:], eim_gap[1:], "error from interpolation", color=GREY, dash="dash")
+    points(left, times[::3], truth[::3], "truth", color=BLUE, size=7)
+    line(right, times[1:], answer.bar[1:], "bar", color=ORANGE)
+    line(right, times[1:], np.abs(truth - answer.value)[1:], "true error", color=BLUE)
+    if eim_gap is not None:
+        line(right, times[1:], eim_gap[1:], "error from interpolation", color=GREY, dash="dash")
     right.axes("time t (s)", "kelvin", log="y")
     return figure
 
@@ -122,18 +131,22 @@ def design_map(
     mu: Array,
     answer: Certified,
     limit: float,
+    reveal: bool = True,
 ) -> go.Figure:
     """Verdicts (−1 safe, 0 undecided, 1 too hot) over two parameters, and the output at μ."""
     domain = tree.problem.domain
-    figure, (left, right) = panels("Certified verdicts", "The marked design", height=320)
+    figure, (left, right) = panels("Certified verdicts", "The marked design", height=270)
     heatmap(left, *grid, verdicts, limits=(-1, 1), colorbar=False)
     left.traces[-1].update(colorscale=list(VERDICTS.values()), hoverinfo="skip", hovertemplate=None)
+    left.traces[-1].opacity = 0.75 if reveal else 0
     for name, color in VERDICTS.items():  # only for the legend
         points(left, np.nan, np.nan, name, color=color, symbol="square", size=14)
         left.traces[-1].marker.line.color = GREY
-    points(left, mu[0], mu[1], color=BLACK, size=11)
+    own = list(VERDICTS.values())[answer.verdict(limit) + 1]
+    points(left, mu[0], mu[1], color=own, size=15)
+    left.traces[-1].marker.line.update(color=BLACK, width=2)
     ends = np.column_stack([domain.lower, domain.upper]).tolist()
-    left.axes("spreader's conductivity k", "cooling at the tips h₀", "xy", ends[0], ends[1])
+    left.axes("conductivity μ₁", "cooling μ₂", "xy", ends[0], ends[1])
     _output(right, tree.problem.times, answer)
     level(right, limit, "limit", color=RED)
     right.yaxis.range = 0, 1.1 * max(limit, (answer.value + answer.bar).max())
@@ -141,6 +154,6 @@ def design_map(
 
 
 def _output(panel: Panel, times: Array, answer: Certified) -> None:
-    band(panel, times, answer.value - answer.bar, answer.value + answer.bar, "± bar", color=BLUE)
-    line(panel, times, answer.value, "reduced output", color=BLUE)
+    band(panel, times, answer.value - answer.bar, answer.value + answer.bar, "± bar", color=ORANGE)
+    line(panel, times, answer.value, "reduced output", color=PURPLE)
     panel.axes("time t (s)", RISE)
