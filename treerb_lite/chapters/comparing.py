@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
+import skfem
 
 
 class Record:
@@ -84,4 +85,6 @@ def size(value: Any) -> int:
         return size(list(value.values()))
     if isinstance(value, list | tuple):
         return sum(map(size, value))
+    if isinstance(value, skfem.AbstractBasis):
+        return int(value.N)
     return int(np.prod(getattr(value, "shape", getattr(value, "dofs", 1))))
