@@ -4,6 +4,7 @@
   python course.py test [pytest arguments]     run the unit, notebook and browser tests
   python course.py lint                        run ruff and mypy
   python course.py refresh [notebooks]         rerun notebooks and store their outputs
+  python course.py book [--pdf]                build the site, or the PDF too, in build/book/
   python course.py benchmark                   measure the speed
   python course.py records                     recompute the records of the long experiments
 
@@ -144,6 +145,7 @@ def steps(command: str, arguments: list[str]) -> list[list[str]]:
             ["mypy"],
         ],
         "refresh": [["tools.refresh", *arguments]],
+        "book": [["tools.book", *arguments]],
         "benchmark": [["benchmarks", *arguments]],
         "records": [["tools.make_records", *arguments]],
     }
