@@ -22,7 +22,6 @@ myst_dmath_double_inline = True  # or a $$…$$ inside a paragraph shows stray d
 myst_heading_anchors = 4
 mathjax_path = "mathjax/tex-chtml.js"
 mathjax3_config = {"options": {"enableMenu": False}}  # its entries load parts that we leave out
-smartquotes = False
 
 default_role = "py:obj"
 add_module_names = False

@@ -58,9 +58,9 @@ def explorer_grid(lab: Any, frames: int) -> Grid:
     opening = lab.values
     tolerances = [tol for tol in reversed(stops(lab.controls["tol"])) if tol >= opening["tol"]]
     grid = {name: [opening[name]] for name, each in lab.controls.items() if is_shown(each)}
-    steps = sorted({9, 12, 16, opening["n_greedy"]})  # fewer steps would take minutes
-    grid["n_greedy"] = spread(steps, opening["n_greedy"], 3 if frames > 50 else 2)
-    grid["zeta"] = sorted({5.0, 50.0, round(opening["zeta"], 10)})
+    if frames >= 50:  # a quick build has time for one tree only
+        grid["n_greedy"] = sorted({9, 12, 16, opening["n_greedy"]})  # fewer would take minutes
+        grid["zeta"] = sorted({5.0, 50.0, round(opening["zeta"], 10)})
     count = max(2, frames // (len(grid["n_greedy"]) * len(grid["zeta"])))
     grid["tol"] = spread(tolerances, tolerances[0], min(count, len(tolerances)))
     return grid
