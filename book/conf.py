@@ -6,6 +6,8 @@ from typing import Any
 from docutils import nodes
 from sphinx import addnodes
 
+COLON = "\N{MODIFIER LETTER COLON}"
+
 project = html_title = "treerb-lite"
 extensions = [
     "myst_nb",
@@ -30,7 +32,7 @@ autodoc_preserve_defaults = True
 autodoc_typehints = "none"  # the docstrings give types and shapes in words
 autosummary_generate = False
 napoleon_google_docstring = False
-napoleon_use_ivar = True
+napoleon_custom_sections = [("Attributes", "params_style")]
 napoleon_use_param = False
 napoleon_use_rtype = False
 toc_object_entries_show_parents = "hide"
@@ -62,13 +64,29 @@ def link_public_names(app: Any, tree: Any) -> None:
             literal.replace_self(addnodes.pending_xref("", literal.deepcopy(), **target))
 
 
-def drop_tuple_boilerplate(app: Any, *member: Any) -> None:
-    """Python documents each field of a named tuple as "Alias for field number 0"."""
-    lines = member[-1]
-    if lines and lines[0].startswith("Alias for field"):
-        lines.clear()
+def protect_plain_text(
+    app: Any, what: str, name: str, thing: Any, options: Any, lines: list[str]
+) -> None:
+    """The docstrings are plain text first. Keep from being markup what only looks like it."""
+    if what in ("property", "attribute") and lines:
+        lines[0] = lines[0].replace(":", COLON)  # napoleon would read "type: description"
+    for k, line in enumerate(lines):
+        if not line.lstrip().startswith((">>>", "...")):
+            line = re.sub(r"^(\s+)(\w\.)$", r"\1\\\2", line)  # "T." would start a list
+            lines[k] = line.replace(" ** ", r" \*\* ")
+
+
+def restore_colons(app: Any, *member: Any) -> None:
+    member[-1][:] = [line.replace(COLON, ":") for line in member[-1]]
+
+
+def skip_tuple_fields(app: Any, what: str, name: str, thing: Any, *_: Any) -> bool | None:
+    """The signature lists them, and all that Python says of each is "Alias for field number"."""
+    return str(thing.__doc__).startswith("Alias for field number") or None
 
 
 def setup(app: Any) -> None:
     app.connect("doctree-read", link_public_names)
-    app.connect("autodoc-process-docstring", drop_tuple_boilerplate)
+    app.connect("autodoc-skip-member", skip_tuple_fields)
+    app.connect("autodoc-process-docstring", protect_plain_text, priority=400)  # before napoleon
+    app.connect("autodoc-process-docstring", restore_colons, priority=600)

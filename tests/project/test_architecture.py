@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 import treerb_lite as rb
+from tools.book import api
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -84,8 +85,13 @@ def test_importing_the_package_loads_no_library_for_meshes_widgets_or_plots():
 
 
 def test_the_reference_has_every_public_name():
+    """The book's API pages are the reference, and show a name's own docstring."""
+    pages = "\n".join(api.pages().values())
+    for name in rb.__all__:
+        assert re.search(rf"(?m)^\.\. auto\w+:: treerb_lite\.{name}$", pages), name
+        assert getattr(rb, name).__doc__, name
     named = set(re.findall(r"rb\.(\w+)", (ROOT / "docs" / "reference.md").read_text("utf-8")))
-    assert named - {"name"} == set(rb.__all__)
+    assert named - {"name"} <= set(rb.__all__)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -179,6 +179,16 @@ def test_lint_fails_if_any_of_its_steps_does(root, monkeypatch, failing):
     assert course.main(["lint"]) == (0 if failing is None else 1)
 
 
+def test_the_book_is_built_with_the_authors_tools(root, monkeypatch):
+    asked = []
+    monkeypatch.setattr(course, "WINDOWS", True)  # elsewhere the last step replaces this process
+    monkeypatch.setattr(course.signal, "signal", lambda *_: None)
+    monkeypatch.setattr(course.Environment, "prepare", lambda self, tools: asked.append(tools))
+    monkeypatch.setattr(course.Environment, "run", lambda self, *step: asked.append(step) or 3)
+    assert course.main(["book", "--pdf"]) == 3
+    assert asked == [True, ("-m", "tools.book", "--pdf")]
+
+
 def test_help_and_a_mistyped_command_install_nothing(root, capsys):
     assert course.main(["--help"]) == 0
     assert "python course.py test" in capsys.readouterr().out

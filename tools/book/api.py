@@ -7,12 +7,15 @@ import importlib.util
 import inspect
 import re
 import sys
+from collections.abc import Iterator
 from typing import Any
 
 import treerb_lite as rb
 
 MODULES = ("examples", "records", "plots", "plots.partition", "labs", "labs.explorer")
-MEMBERS = "   :members:\n   :inherited-members: tuple, BaseException\n"
+MEMBERS = (
+    "   :members:\n   :special-members: __call__\n   :inherited-members: tuple, BaseException\n"
+)
 
 
 def pages() -> dict[str, str]:
@@ -45,20 +48,27 @@ def pages() -> dict[str, str]:
 
 
 def returned(things: list[Any]) -> list[type]:
-    """The package's other classes that these functions, or these classes' methods, return."""
+    """The package's other classes that these functions, or these classes, give."""
     seen = list(things)
     for thing in seen:  # grows as classes turn up
-        members = inspect.getmembers(thing) if inspect.isclass(thing) else [("", thing)]
-        for name, member in members:
-            function = getattr(member, "fget", member)
-            if (name.startswith("_") and name != "__call__") or not inspect.isfunction(function):
-                continue
-            for word in re.findall(r"\w+", str(function.__annotations__.get("return"))):
-                kind = vars(sys.modules[function.__module__]).get(word)
+        for module, hint in _hints(thing):
+            for kind in map(vars(sys.modules[module]).get, re.findall(r"\w+", str(hint))):
                 ours = inspect.isclass(kind) and kind.__module__.startswith("treerb_lite.")
                 if ours and kind not in seen:
                     seen.append(kind)
     return sorted(seen[len(things) :], key=lambda kind: kind.__name__)
+
+
+def _hints(thing: Any) -> Iterator[tuple[str, Any]]:
+    """The annotations of its results and fields, each with the module that it was written in."""
+    if inspect.isfunction(thing):
+        yield thing.__module__, thing.__annotations__.get("return")
+    elif inspect.isclass(thing):
+        yield thing.__module__, inspect.get_annotations(thing)
+        for name, member in inspect.getmembers(thing):
+            function = getattr(member, "fget", member)
+            if inspect.isfunction(function) and (name[0] != "_" or name == "__call__"):
+                yield from _hints(function)
 
 
 def _heading(text: str, line: str = "=") -> str:

@@ -30,7 +30,7 @@ def cited(text: str) -> Iterator[Work]:
 
 
 def page(chapters: list[Path]) -> str:
-    """Each work once, in its fullest form and by its first author, with the chapters that cite it."""
+    """Each work once, in its fullest form, with the chapters that cite it."""
     forms: dict[str, list[Work]] = {}
     places: dict[str, dict[str, None]] = {}
     for path in chapters:

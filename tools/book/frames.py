@@ -24,15 +24,15 @@ from .contents import ROOT, BookError
 from .grid import Grid, coarse_grid, explorer_grid
 
 FRAMES = 200  # the most for one lab
-SLOW_SHARE = 8  # a slow lab does its work for each frame, and gets this many times fewer
+SLOW_SHARE = 12  # a slow lab does its work for each frame, and gets this many times fewer
 LARGE = 4000  # characters from which a trace has a file of its own, for frames to share
 EXPLORER = "The explorer"
 
 
 class Recording(NamedTuple):
-    """`index` lists a lab's controls and names a file for each frame; `files` holds them all."""
+    """`summary` lists a lab's controls and names a file for each frame; `files` holds them all."""
 
-    index: dict[str, Any]
+    summary: dict[str, Any]
     files: dict[str, str]
 
 
@@ -52,7 +52,7 @@ def _record(script: str, frames: int, version: str) -> Recording:
     *statements, last = ast.parse(script).body
     namespace: dict[str, Any] = {}
     with contextlib.chdir(ROOT / "notebooks"), contextlib.redirect_stdout(io.StringIO()):
-        exec(ast.unparse(statements), namespace)
+        exec(ast.unparse(ast.Module(statements, [])), namespace)
         return record(lambda: eval(ast.unparse(last), namespace), frames)
 
 
@@ -64,9 +64,10 @@ def record(make: Callable[[], Lab], frames: int) -> Recording:
         grid = explorer_grid(lab, frames)
         grid["tol"] = grid.pop("tol")
         opening["tol"] = grid["tol"][0]  # the root alone gives no prediction away
+    elif isinstance(lab, SlowLab):
+        grid = coarse_grid(lab, max(2, frames // SLOW_SHARE), halfway=True)
     else:
-        slow = isinstance(lab, SlowLab)
-        grid = coarse_grid(lab, max(2, frames // SLOW_SHARE) if slow else frames)
+        grid = coarse_grid(lab, frames)
     controls = [_describe(lab.controls[name], grid[name], opening[name]) for name in grid]
     files: dict[str, str] = {}
     names, height = [], 0
@@ -75,8 +76,8 @@ def record(make: Callable[[], Lab], frames: int) -> Recording:
             raise BookError(f"the lab {shown.title!r} fails at {shown.values}: {shown.status}")
         names.append(_keep_frame(shown, files))
         height = max(height, shown.figure.layout.height or 450)
-    index = {"title": lab.title, "controls": controls, "frames": names, "height": height}
-    return Recording(index | {"grows": grows}, files)
+    summary = {"title": lab.title, "controls": controls, "frames": names, "height": height}
+    return Recording(summary | {"grows": grows}, files)
 
 
 def _visit(lab: Lab, make: Callable[[], Lab], grid: Grid) -> Iterator[Lab]:

@@ -39,9 +39,16 @@ def spread(values: list[Any], opening: Any, count: int) -> list[Any]:
     return [values[int(place)] for place in places]
 
 
-def coarse_grid(lab: Any, frames: int) -> Grid:
-    """The controls take turns at gaining a position, while there are at most `frames` in all."""
+def coarse_grid(lab: Any, frames: int, halfway: bool = False) -> Grid:
+    """The controls take turns at gaining a position, while there are at most `frames` in all.
+
+    With `halfway`, a slider goes only half of the way to its ends, where work may take minutes.
+    """
     values = {name: stops(each) for name, each in lab.controls.items() if is_shown(each)}
+    for name, own in values.items():
+        if halfway and hasattr(lab.controls[name], "step"):
+            start = own.index(lab.values[name])
+            values[name] = own[start // 2 : (start + len(own)) // 2 + 1]
     counts = dict.fromkeys(values, 1)
     # Sliders go first, and those with few stops before the others: a count of steps, say.
     turns = sorted(values, key=lambda n: (hasattr(lab.controls[n], "options"), len(values[n])))

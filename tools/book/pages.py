@@ -17,11 +17,11 @@ from .contents import ROOT, BookError
 PDF = "treerb-lite.pdf"
 
 
-def lab_html(index: dict[str, Any], notebook: str = "the notebook") -> str:
+def lab_html(summary: dict[str, Any], notebook: str = "the notebook") -> str:
     """The element that labs.js fills, and the line under it."""
-    what = "The growth of real trees, replayed" if index["grows"] else "Frames of the real lab"
+    what = "The growth of real trees, replayed" if summary["grows"] else "Frames of the real lab"
     return (
-        f'<div class="lab" data-lab="{html.escape(json.dumps(index))}"></div>\n'
+        f'<div class="lab" data-lab="{html.escape(json.dumps(summary))}"></div>\n'
         f'<p class="lab-note">{what}, on a coarse grid of its controls. '
         f"The full lab is in {notebook}.</p>"
     )
@@ -45,10 +45,12 @@ def launch_links(path: Path, settings: dict[str, Any]) -> dict[str, str]:
 def notebook(path: Path, labs: dict[int, dict[str, Any]], settings: dict[str, Any]) -> str:
     """A notebook with buttons under its title, and with `labs` beside their stored pictures."""
     book = contents.read(path)
-    for number, index in labs.items():
+    for number, summary in labs.items():
         cell = book.cells[number]
         cell.metadata["tags"] = ["lab"]
-        cell.outputs.append(nbformat.v4.new_output("display_data", {"text/html": lab_html(index)}))
+        cell.outputs.append(
+            nbformat.v4.new_output("display_data", {"text/html": lab_html(summary)})
+        )
     for cell in book.cells:
         if cell.cell_type == "markdown":
             cell.source = re.sub(r"(?m)^<details>.*?</summary>", _typeset, cell.source)
@@ -77,7 +79,9 @@ def front(explorer: dict[str, Any], settings: dict[str, Any], pdf: bool) -> str:
     blanks = {
         "pitch": readme.split("\n\n")[1],
         "buttons": buttons(links),
-        "explorer": lab_html(grown, f'the notebook of <a href="{links["Start the tour"]}">the tour</a>'),
+        "explorer": lab_html(
+            grown, f'the notebook of <a href="{links["Start the tour"]}">the tour</a>'
+        ),
         "chapters": "\n".join(_part(*part) for part in contents.parts().items()),
         "credit": contents.section(readme, "Credit"),
     }
@@ -92,7 +96,9 @@ def front(explorer: dict[str, Any], settings: dict[str, Any], pdf: bool) -> str:
 
 def solutions() -> str:
     names = {f"notebooks/solutions/{path.name}": path for path in contents.solutions()}
-    titles = {file: contents.title(path).removeprefix("Solutions · ") for file, path in names.items()}
+    titles = {
+        file: contents.title(path).removeprefix("Solutions · ") for file, path in names.items()
+    }
     entries = "\n".join(f"{title} <{file}>" for file, title in titles.items())
     return (
         "# Solutions\n\nEvery exercise is worked here, the pencil ones too. Try it first.\n\n"

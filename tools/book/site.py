@@ -28,8 +28,8 @@ def build(folder: Path, most_frames: int = frames.FRAMES, pdf: bool = False) -> 
     scripts = {(path, k): code for path in notebooks for k, code in contents.labs(path).items()}
     print(f"Recording {len(scripts)} labs.", flush=True)
     recordings = frames.record_all([*scripts.values()], most_frames, folder / "book-cache")
-    labs = {place: recording.index for place, recording in zip(scripts, recordings)}
-    explorer = next((index for index in labs.values() if index["grows"]), None)
+    labs = {place: recording.summary for place, recording in zip(scripts, recordings)}
+    explorer = next((lab for lab in labs.values() if lab["grows"]), None)
     if explorer is None:
         raise BookError("no notebook has a stored explorer for the front page: refresh the tour")
 
@@ -40,7 +40,7 @@ def build(folder: Path, most_frames: int = frames.FRAMES, pdf: bool = False) -> 
         "bibliography.md": bibliography.page(contents.chapters()),
     }
     for path in notebooks:
-        own = {k: index for (where, k), index in labs.items() if where == path}
+        own = {k: lab for (where, k), lab in labs.items() if where == path}
         texts[path.relative_to(ROOT).as_posix()] = pages.notebook(path, own, settings)
     for stale in source, site:
         shutil.rmtree(stale, ignore_errors=True)
