@@ -85,8 +85,15 @@ def skip_tuple_fields(app: Any, what: str, name: str, thing: Any, *_: Any) -> bo
     return str(thing.__doc__).startswith("Alias for field number") or None
 
 
+def drop_back_links(app: Any, page: str, template: str, context: Any, tree: Any) -> None:
+    """Those from the source to the API take a module's names to be all in `rb`, or none."""
+    if page.startswith("_modules/"):
+        context["body"] = re.sub(r'<a class="viewcode-back".*?</a>\n?', "", context["body"])
+
+
 def setup(app: Any) -> None:
     app.connect("doctree-read", link_public_names)
+    app.connect("html-page-context", drop_back_links)
     app.connect("autodoc-skip-member", skip_tuple_fields)
     app.connect("autodoc-process-docstring", protect_plain_text, priority=400)  # before napoleon
     app.connect("autodoc-process-docstring", restore_colons, priority=600)

@@ -67,7 +67,8 @@ def page(browser, address):
     page, faults = browser.new_page(base_url=address, viewport=PHONE), []
     page.set_default_timeout(60_000)
     page.route(re.compile(f"^(?!{re.escape(address)}|file:)"), lambda route: route.abort())
-    page.on("requestfailed", lambda request: faults.append(request.url))
+    cancelled = "net::ERR_ABORTED"  # by leaving a page
+    page.on("requestfailed", lambda asked: asked.failure == cancelled or faults.append(asked.url))
     page.on("response", lambda response: response.status < 400 or faults.append(response.url))
     page.on("pageerror", faults.append)
     yield page
@@ -129,14 +130,14 @@ def test_a_lab_loads_on_demand_and_follows_the_theme_even_from_disk(page, site):
     expect(paper).to_have_css("background-color", "rgb(17, 17, 17)", timeout=60_000)
 
 
-def test_the_explorer_grows_from_the_root_to_a_real_tree(page):
+def test_the_explorer_grows_a_real_tree(page):
     page.goto("notebooks/00_tour.html")
     page.evaluate("MathJax.startup.promise.then(() => {})")
     page.locator(".lab").scroll_into_view_if_needed()
     status = page.locator(".lab-status")
-    expect(status).to_contain_text("K = 1,", timeout=60_000)
-    page.get_by_role("button", name="Grow").click()
     tree = rb.build_tree(rb.convection_diffusion(2, 270, 40), 0.1, n_greedy=9, zeta=5, train=100)
+    expect(status).to_contain_text(f"K = {len(tree.prune(10).leaves)},", timeout=60_000)
+    page.get_by_role("button", name="Grow").click()
     expect(status).to_contain_text(f"K = {len(tree.leaves)}, N̂ = {tree.max_dim},", timeout=60_000)
 
 
@@ -145,7 +146,6 @@ def test_search_finds_chapters_and_names(page):
     expect(page.locator("ul.search a[href*='06_pod_greedy']").first).to_be_visible(timeout=60_000)
     page.goto("search.html?q=build_tree")
     expect(page.locator("ul.search a[href*='function/build_tree']").first).to_be_visible()
-    page.wait_for_load_state("networkidle")
 
 
 class Links(HTMLParser):

@@ -63,7 +63,7 @@ def record(make: Callable[[], Lab], frames: int) -> Recording:
     if grows:
         grid = explorer_grid(lab, frames)
         grid["tol"] = grid.pop("tol")
-        opening["tol"] = grid["tol"][0]  # the root alone gives no prediction away
+        opening["tol"] = grid["tol"][0]  # the loosest ε gives no prediction away
     elif isinstance(lab, SlowLab):
         grid = coarse_grid(lab, max(2, frames // SLOW_SHARE), halfway=True)
     else:

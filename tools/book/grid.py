@@ -61,7 +61,7 @@ def coarse_grid(lab: Any, frames: int, halfway: bool = False) -> Grid:
 
 
 def explorer_grid(lab: Any, frames: int) -> Grid:
-    """A few N and ζ, and every ε from the root alone down to the one at which the lab opens."""
+    """A few N and ζ, and every ε from the loosest down to the one at which the lab opens."""
     opening = lab.values
     tolerances = [tol for tol in reversed(stops(lab.controls["tol"])) if tol >= opening["tol"]]
     grid = {name: [opening[name]] for name, each in lab.controls.items() if is_shown(each)}
