@@ -1,6 +1,7 @@
 """Each checker accepts the worked solution, and rejects each mutant of it, on any lecturer's seed.
 
-A chapter's `mutants.py` maps each checker's name to (old, new) edits of its solution's cell.
+Every chapter with checkers needs a `mutants.py` here. It maps each checker's name to (old, new)
+edits of its solution's cell.
 """
 
 import ast
@@ -12,10 +13,11 @@ from pathlib import Path
 import pytest
 
 from tests.helpers import NOTEBOOKS, cells
+from treerb_lite import chapters
 from treerb_lite.chapters.checking import WRONG, seeded
 
 SEEDS = 0, 1, 2024
-CHAPTERS = sorted(path.parent.name for path in Path(__file__).parent.glob("*/mutants.py"))
+CHAPTERS = sorted(path.parent.name for path in Path(chapters.__file__).parent.glob("*/checkers.py"))
 MUTANTS = {name: import_module(f"tests.chapters.{name}.mutants").MUTANTS for name in CHAPTERS}
 CHECKERS = [(chapter, checker) for chapter in CHAPTERS for checker in MUTANTS[chapter]]
 

@@ -81,7 +81,8 @@ def choice(label: str, options: Sequence[Any] | Mapping[str, Any], value: Any = 
 
 def _look(label: str, width: str) -> dict[str, Any]:
     style = {"description_width": "initial"}
-    look = {"description": label, "tooltip": label, "style": style, "layout": {"width": width}}
+    look: dict[str, Any] = {"description": label, "tooltip": label, "style": style}
+    look["layout"] = {"width": width}
     if "$" in label or "\\" in label:  # MathJax would typeset it, unless tags break it up
         text = re.sub(r"[$\\]", lambda sign: f"<span>&#{ord(sign[0])};</span>", html.escape(label))
         look |= {"description": text, "description_allow_html": True}

@@ -126,4 +126,4 @@ def _convergence(greedy: Panel, certificate: Panel, tree: Tree, answer: Answer, 
 def _few_ticks(axis: Any) -> None:
     """A small panel has room for four labels."""
     if axis.tickvals is not None:
-        axis.tickvals, axis.ticktext = log_ticks(*axis.range, most=4)
+        axis.tickvals, axis.ticktext = log_ticks(axis.range[0], axis.range[1], most=4)

@@ -67,7 +67,7 @@ def heatmap(
     if limits is None:
         limits = (-abs(finite).max(), abs(finite).max()) if signed else (finite.min(), finite.max())
     if log:
-        ticks, labels = log_ticks(*limits)
+        ticks, labels = log_ticks(limits[0], limits[1])
         bar |= {"tickvals": np.log10(ticks), "ticktext": labels}
     options |= {"zmin": limits[0], "zmax": limits[1], "zsmooth": "best" if smooth else False}
     options |= {"colorscale": DIVERGING if signed else SEQUENTIAL, "showscale": colorbar}

@@ -78,7 +78,7 @@ def _cut(data: Array, tetrahedra: Array) -> tuple[Array, Array]:
 
 
 def _straddle(above: Array) -> Array:
-    return above.any(axis=0) & ~above.all(axis=0)
+    return np.asarray(above.any(axis=0) & ~above.all(axis=0))
 
 
 def _triangles(points: Array, triangles: Array) -> skfem.MeshTri:

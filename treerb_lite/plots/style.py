@@ -49,6 +49,7 @@ def log_ticks(low: float, high: float, most: int = 7) -> tuple[list[float], list
     span = high - low
     stride = max(1, math.ceil(span / most))
     decades = range(stride * math.floor(low / stride), math.floor(high) + 1 + (span >= 2), stride)
+    digits: tuple[float, ...]
     digits = (1,) if span >= 2 else (1, 2, 5) if span > 0.6 else (1, 1.2, 1.5, 2, 3, 4, 5, 6, 8)
     digits = (1, 3) if most < 7 and len(digits) == 3 else digits
     ticks = [(digit, decade) for decade in decades for digit in digits]

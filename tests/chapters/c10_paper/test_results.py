@@ -125,3 +125,11 @@ def test_the_lab_recomputes_the_node_that_was_clicked_and_stops_when_asked():
     assert lab.error is None and lab.result == {} and "Press Recompute" in lab.status
     lab.run()
     assert list(lab.result) == [("tree_d1_n3", label)] and "The same picks" in lab.status
+
+
+def test_the_extended_curve_of_a_space_predicts_the_build_with_a_larger_constant():
+    fastest = [0, 10]
+    least, diameter = (records.problem(name) for name in ("space_d1", "space_d1_diameter"))
+    tol = 1e-4 * diameter.inf_sup(fastest) / least.inf_sup(fastest)
+    predicted = results.predicted_dimension(records.history("space_d1"), tol)
+    assert predicted == pytest.approx(records.history("space_d1_diameter")[-1].dim, rel=0.05)

@@ -117,7 +117,7 @@ def check_reduced_trajectory(answer: Any) -> Verdict:
         "least squares": f"You project u₀ in the Euclidean product, but {projection}.",
         "late": "The controls are one step late: g[0] is g(t¹).",
     }
-    mistakes = {hint: partial(trajectory, slip=slip) for slip, hint in hints.items()}
+    mistakes: dict[str, Any] = {hint: partial(trajectory, slip=s) for s, hint in hints.items()}
     mistakes["A is not symmetric: project it as Ξᵀ A Ξ, and let that act on a column."] = (
         lambda mass, operator, *rest: trajectory(mass, operator.T, *rest)
     )
@@ -145,7 +145,7 @@ def check_counter_example(answer: Any) -> Verdict:
             domain=Box([0], [1]),
             steps=steps,
         )
-        rom, truth = galerkin(toy, [[1], [0.01]]), toy.solve([0])
+        rom, truth = galerkin(toy, [[1.0], [0.01]]), toy.solve([0])
         best = reduced_norm(rom, truth - best_approximation(rom, truth, "X_N"))
         ratio = reduced_norm(rom, truth - rom.reconstruct([0])) / best
         if ratio > 4:

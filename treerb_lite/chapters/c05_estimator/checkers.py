@@ -39,7 +39,7 @@ def check_running_estimate(answer: Any) -> Verdict:
     cases.append((np.array([[1, 1], [0, 2.0**-30]]), np.array([[1.0, -1]] * 2), 0.0, 0.5, 0.25))
     hints = {
         "gram": "You form UᵀU, the Gram matrix, and lose a tiny residual. Multiply by U first.",
-        "transposed": "You multiply by Uᵀ. The weights are rows, so the products Uω are weights @ U.T.",
+        "transposed": "You multiply by Uᵀ. The weights are rows, so each Uω is in weights @ U.T.",
         "no start": "The initial error is missing: η⁰ = ‖e⁰‖/β, and it stays in every later sum.",
         "start not squared": "The initial error enters the sum squared.",
         "no dt": "Each squared residual has the weight Δt.",

@@ -29,6 +29,7 @@ def check_plain_step(answer: Any) -> Verdict:
     tiny = [[0.5], [0], [0]], np.diag([4, 4, 9]), [[0, 0, 1], [1, 1, 1], [2, 3, 0]], [0, 3, 5]
     cases = [tuple(np.array(part, float) for part in tiny)]
     # What each time level adds to η². The winner comes first, last, and after a large η⁰.
+    growths: tuple[list[float], ...]
     growths = [0, 4, 5, 1], [0, 2, 1, 1, 3, 2], [9, 6, 1, 2], [0, 2, 1, 2.1], [0, 1, 5, 4, 4]
     for dim, squares, unit in zip((1, 3, 2, 0, 2), growths, (1, 1, 1, 1, 1e-12), strict=True):
         root = np.triu(rng.uniform(-1, 1, (6, 6))) + 3 * np.eye(6)

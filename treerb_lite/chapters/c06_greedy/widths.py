@@ -47,7 +47,7 @@ def coordinates(problem: Problem, trajectories: ArrayLike) -> Array:
 
 @one_thread()
 def width_bounds(problem: Problem, trajectories: ArrayLike) -> Widths:
-    """Bounds for d_n of the trajectories, for each n below their number, from their POD in the X norm.
+    """Bounds for d_n of the trajectories, for each n below their number, by POD in the X norm.
 
     No space of dimension n leaves a smaller mean squared distance than the first n modes, and a
     maximum is at least a mean: that gives `lower`. `upper` is the largest distance they leave.

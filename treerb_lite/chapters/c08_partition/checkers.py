@@ -15,7 +15,7 @@ from ..checking import Counted, Verdict, check, generator, judge
 
 LEAVES = ["1000", "1001", "101", "110", "11100", "111010", "111011", "1111"]
 # Halving these is exact. They have equal edges, an axis that is fixed, and short edges.
-DOMAINS = [
+DOMAINS: list[tuple[list[float], list[float]]] = [
     ([0, 0], [4, 4]),
     ([0, 0], [3, 10]),
     ([0, 0], [0, 10]),
@@ -124,7 +124,8 @@ def check_local_rb(answer: Any) -> Verdict:
         (corners, leaves) for corners in DOMAINS for leaves in (LEAVES, random_leaves(rng, 20))
     ]
     plans.append((DOMAINS[2], ["1" * depth + "0" for depth in range(1, 25)] + ["1" * 25]))
-    cases, wanted = [], {}
+    cases = []
+    wanted: dict[Any, dict[str, Box]] = {}
     for corners, labels in plans:
         root = Box(*corners)
         leaves = {label: _box(root, label) for label in sorted(labels)}

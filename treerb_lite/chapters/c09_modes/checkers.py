@@ -84,7 +84,7 @@ def check_measured_order(answer: Any) -> Verdict:
         (_, low), (direction, high) = box.lower, box.upper
         return threshold + 1e-3 * (high - low) ** 3 * (1 + low + direction)
 
-    cases = [(Counted(plain, 2, "η = threshold"), 100.0, 2, np.array([2.0, 1.0]))]
+    cases: list[Any] = [(Counted(plain, 2, "η = threshold"), 100.0, 2, np.array([2.0, 1.0]))]
     for p in 1, 2.5, 4:
         edges = np.array([5, 3, 2.5, 0.4, 0.1]) * rng.uniform(0.9, 1.1, 5)
         name = "η = threshold + ℓ³ (1 + box.lower[1] + box.upper[0]) / 1000"
@@ -96,8 +96,8 @@ def check_measured_order(answer: Any) -> Verdict:
         "The threshold has the factor zeta_tau.": lambda eta, _, *rest: _order(eta, 1, *rest),
         "Fit log η against log ℓ, not the other way round.": partial(_order, swap=True),
         "The order is positive: η falls as ℓ falls.": lambda *case: -_order(*case),
-        "Fit all the boxes by least squares, not just two.": lambda *case: _order(
-            *case[:3], case[3][[0, -1]]
+        "Fit all the boxes by least squares, not just two.": lambda eta, scale, p, edges: _order(
+            eta, scale, p, edges[[0, -1]]
         ),
     }
     return check("9.5", answer, _order, cases, mistakes)
@@ -105,7 +105,7 @@ def check_measured_order(answer: Any) -> Verdict:
 
 def _order(largest_eta: Any, zeta_tau: float, p: float, edges: Array, swap: bool = False) -> float:
     etas = [largest_eta(Box([0, 10 - ell], [0, 10]), zeta_tau * (ell / 10) ** p) for ell in edges]
-    x, y = np.log([etas, edges] if swap else [edges, etas])
+    x, y = np.log(np.array([etas, edges] if swap else [edges, etas]))
     return float(np.polyfit(x, y, 1)[0])
 
 

@@ -64,7 +64,7 @@ def check_risk(answer: Function) -> Verdict:
 
     def at_the_peak(value: Array, bar: Array, limit: float) -> tuple[Any, Any]:
         peaks = value.argmax(axis=1)[:, None]
-        return risk(*(np.take_along_axis(rows, peaks, 1) for rows in (value, bar)), limit)
+        return risk(np.take_along_axis(value, peaks, 1), np.take_along_axis(bar, peaks, 1), limit)
 
     designs = [
         ([[1, 2], [4, 7], [1, 5]], [[1, 1], [1, 1], [1, 1]]),  # safe, too hot, undecided
