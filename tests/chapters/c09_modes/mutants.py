@@ -6,7 +6,6 @@ MUTANTS = {
         ("M * eigenvalues", "eigenvalues"),
         ("np.sqrt(M * eigenvalues[i:].sum())", "M * eigenvalues[i:].sum()"),
         ("eigenvalues[i:].sum()", "eigenvalues[i : i + 1].sum()"),
-        ("eigenvalues[i:].sum()", "(eigenvalues.sum() - eigenvalues[:i].sum())"),
         ("[i:]", "[i + 1 :]"),
         ("> threshold", ">= threshold and i < M"),
         ("> threshold", "> threshold + 1e-8"),

@@ -119,7 +119,7 @@ def check_least_cooling(answer: Function) -> Verdict:
         if found := form_fault(result, 0.0):
             return found
         least = output.function.args[0]  # type: ignore[attr-defined]
-        if result > 1.0011 * least:
+        if result > 1.00101 * least:  # 0.1% of either end of the last interval
             return f"Your fan is safe, but {result / least - 1:.2%} stronger than it need be."
         if result >= least:
             return ""
