@@ -57,3 +57,37 @@ def test_count_leaves_checker():
     }
     right = [lambda *case: int(walk(*case)), by_ancestors]
     assert_checker_works(partition.check_count_leaves, right, wrong)
+
+
+def test_audit_checker():
+    def one_by_one(estimate, error, points, tol, count=len):
+        estimates = [estimate(mu) for mu in points]
+        above = [eta for eta in estimates if eta > tol]
+        worst = points[estimates.index(max(estimates))]
+        return max(estimates), len(above) / count(points), error(worst)
+
+    wrong = {
+        "not a count": lambda *case: one_by_one(*case, count=lambda _: 1),
+        "more than 1 times": lambda estimate, error, points, tol: [error(mu) for mu in points],
+    }
+    right = [one_by_one, lambda *case: list(one_by_one(*case))]
+    assert_checker_works(partition.check_audit, right, wrong)
+
+
+def test_local_rb_checker():
+    def without_recursion(root, good_enough, end=0, digits="01"):
+        waiting, leaves = [("1", root)], {}
+        while waiting:
+            label, box = waiting.pop(end)
+            if good_enough(box):
+                leaves[label] = box
+            else:
+                waiting += zip([label + d for d in digits], box.halves(box.edges.argmax()))
+        return leaves
+
+    right = [without_recursion, lambda *case: without_recursion(*case, end=-1)]
+    wrong = {
+        "should have the label": lambda *case: without_recursion(*case, digits="10"),
+        "Return a dictionary": lambda *case: list(without_recursion(*case)),
+    }
+    assert_checker_works(partition.check_local_rb, right, wrong)

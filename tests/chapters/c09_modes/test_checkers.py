@@ -3,6 +3,7 @@
 import numpy as np
 
 from tests.helpers import assert_checker_works
+from treerb_lite import Box
 from treerb_lite.chapters.c09_modes import checkers as modes
 
 
@@ -39,3 +40,17 @@ def test_threshold_checker():
         "not the first": lambda *case: plain(*case, steps=1),
     }
     assert_checker_works(modes.check_threshold, [plain, by_constant], wrong)
+
+
+def test_measured_order_checker():
+    def by_covariance(largest_eta, zeta_tau, p, edges, log=np.log, root=10):
+        etas = [largest_eta(Box([0, 10 - e], [0, 10]), zeta_tau * (e / root) ** p) for e in edges]
+        table = np.cov(log(edges), log(etas))
+        return table[0, 1] / table[0, 0]
+
+    right = [by_covariance, lambda *case: by_covariance(*case, log=np.log10)]
+    wrong = {
+        "root's edge": lambda *case: by_covariance(*case, root=1),
+        "is positive": lambda *case: -by_covariance(*case),
+    }
+    assert_checker_works(modes.check_measured_order, right, wrong)

@@ -2,8 +2,13 @@
 
 import numpy as np
 
+import treerb_lite as rb
 from tests.helpers import assert_checker_works
-from treerb_lite.chapters.c10_paper.checkers import check_dimension_for, check_mean_cost
+from treerb_lite.chapters.c10_paper.checkers import (
+    check_dimension_for,
+    check_mean_cost,
+    check_trial_tree,
+)
 
 
 def test_the_checker_of_the_dimension():
@@ -33,3 +38,18 @@ def test_the_checker_of_the_mean_cost():
         "then take the mean": lambda labels, dims: (2 * shares(labels) @ dims) ** 2,
     }
     assert_checker_works(check_mean_cost, right, wrong)
+
+
+def test_the_checker_of_the_trial_tree():
+    def build(dofs, steps, seed, poincare, start=(0, 0), zeta=5):
+        problem = rb.convection_diffusion(1, dofs=dofs, steps=steps, poincare=poincare)
+        return rb.build_tree(
+            problem, 0.01, 3, zeta, train=100, start=start, seed=seed, progress=False
+        )
+
+    right = [build, lambda *case: build(*case, start=np.zeros(2))]
+    wrong = {
+        "zeta = 4": lambda *case: build(*case, zeta=4),
+        "the tree itself": lambda *case: 27,
+    }
+    assert_checker_works(check_trial_tree, right, wrong)
