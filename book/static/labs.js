@@ -3,7 +3,7 @@
 
 (() => {
   const STATIC = new URL(".", document.currentScript.src);
-  const CONFIG = { displayModeBar: false, showSendToCloud: false, responsive: true };
+  const CONFIG = { displayModeBar: false, showSendToCloud: false };
   const scripts = new Map();
 
   // A script tag works for a site opened from disk, where fetch does not.
@@ -56,21 +56,38 @@
   }
 
   // The explorer's button, which steps its last slider, ε, from loose to tight.
-  function addGrowButton(parent, range, shown) {
-    const button = add(parent, "button", { type: "button", textContent: "Grow" });
+  function addBuildButton(parent, range, shown) {
+    const button = add(parent, "button", { type: "button", textContent: "Build" });
     let run = null;
-    const end = () => ([run, button.textContent] = [null, "Grow"]);
+    const end = () => ([run, button.textContent] = [null, "Build"]);
     button.onclick = async () => {
       if (run) return end();
       const mine = (run = {});
       button.textContent = "Stop";
-      for (let k = range.value === range.max ? 0 : +range.value + 1; run === mine; k++) {
+      for (let k = +range.value ? range.value - 1 : +range.max; run === mine; k--) {
         range.value = k;
         range.dispatchEvent(new Event("input", { bubbles: true }));
-        if (range.value === range.max) return end();
+        if (k === 0) return end();
         await Promise.all([shown(), new Promise((resolve) => setTimeout(resolve, 450))]);
       }
     };
+  }
+
+  // A figure is laid out for one width. It shrinks a little to fit, and beyond that it scrolls.
+  function addFigure(parent, { title, width, height }) {
+    const view = add(parent, "div", { className: "lab-view", tabIndex: 0 });
+    const room = add(view, "div", { className: "lab-room", role: "img", ariaLabel: title });
+    const plot = add(room, "div", { className: "lab-figure" });
+    function fit() {
+      const scale = Math.min(1, Math.max(0.75, view.clientWidth / width));
+      plot.style.transform = `scale(${scale})`;
+      room.style.width = `${Math.floor(scale * width)}px`;
+      room.style.height = `${scale * height}px`;
+    }
+    plot.style.width = `${width}px`;
+    fit();
+    new ResizeObserver(() => requestAnimationFrame(fit)).observe(view);
+    return plot;
   }
 
   function start(element) {
@@ -81,12 +98,10 @@
     const held = lab.controls.filter(({ texts }) => texts.length === 1);
     const row = add(element, "div", { className: "lab-controls" });
     const inputs = moving.map((control) => addControl(row, control));
-    const fixed = held.map(({ label, texts }) => `${label} = ${texts[0]}`).join(", ");
+    const fixed = held.map(({ label, texts }) => `${label}: ${texts[0]}`).join(" · ");
     if (fixed) add(heading, "span", { className: "lab-fixed", textContent: fixed });
     const status = add(element, "div", { className: "lab-status", role: "status" });
-    const window_ = add(element, "div", { className: "lab-window", tabIndex: 0 });
-    const plot = add(window_, "div", { className: "lab-figure", role: "img", ariaLabel: lab.title });
-    plot.style.height = `${lab.height}px`;
+    const plot = addFigure(element, lab);
 
     const wanted = () => moving.reduce((n, { texts }, k) => n * texts.length + +inputs[k].value, 0);
     async function draw(number) {
@@ -95,7 +110,7 @@
       const theme = document.documentElement.dataset.theme;
       const { data, layout } = theme === "dark" ? darken(figure) : figure;
       // Without dragging, a finger on the figure scrolls the page.
-      await Plotly.react(plot, data, { ...layout, autosize: true, dragmode: false }, CONFIG);
+      await Plotly.react(plot, data, { ...layout, width: lab.width, dragmode: false }, CONFIG);
       status.textContent = figure.status;
       Object.assign(element.dataset, { frame: number, theme });
     }
@@ -108,7 +123,7 @@
     }
 
     row.addEventListener("input", show);
-    if (lab.grows) addGrowButton(row, inputs.at(-1), () => shown);
+    if (lab.grows) addBuildButton(row, inputs.at(-1), () => shown);
     const nearby = new IntersectionObserver((entries) => {
       if (!entries.some((entry) => entry.isIntersecting)) return;
       nearby.disconnect();

@@ -137,7 +137,7 @@ def test_the_explorer_grows_a_real_tree(page):
     status = page.locator(".lab-status")
     tree = rb.build_tree(rb.convection_diffusion(2, 270, 40), 0.1, n_greedy=9, zeta=5, train=100)
     expect(status).to_contain_text(f"K = {len(tree.prune(10).leaves)},", timeout=60_000)
-    page.get_by_role("button", name="Grow").click()
+    page.get_by_role("button", name="Build").click()
     expect(status).to_contain_text(f"K = {len(tree.leaves)}, N̂ = {tree.max_dim},", timeout=60_000)
 
 
@@ -207,3 +207,14 @@ def test_the_pdf_has_each_chapter_where_its_contents_say(site, browser):
     for title in map(letters, [*map(contents.title, CHAPTERS), "Glossary", "Bibliography"]):
         (number,) = (line.removeprefix(title) for line in listing if line.startswith(title))
         assert letters(pages[int(number) - 1].extract_text()).startswith(title)
+
+
+def test_printing_shrinks_a_wide_formula_and_notices_what_it_cannot_mend(page):
+    page.set_content(
+        """<pre style="overflow: hidden">fits</pre><pre style="overflow: hidden">{0}</pre>
+        <mjx-container display style="display: block"><mjx-math>{1}</mjx-math></mjx-container>
+        """.format("c" * 80, "m" * 50)
+    )
+    assert page.evaluate(pdf.CLIPPED, PHONE["width"]) == ["c" * 80, "m" * 50]
+    page.evaluate(pdf.FIT)
+    assert page.evaluate(pdf.CLIPPED, PHONE["width"]) == ["c" * 80]

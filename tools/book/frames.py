@@ -19,12 +19,13 @@ import joblib
 import numpy as np
 
 from treerb_lite.labs import Lab, SlowLab
+from treerb_lite.plots.panel import WIDTH
 
 from .contents import ROOT, BookError
 from .grid import Grid, coarse_grid, explorer_grid
 
-FRAMES = 200  # the most for one lab
-SLOW_SHARE = 12  # a slow lab does its work for each frame, and gets this many times fewer
+FRAMES = 150  # the most for one lab
+SLOW_SHARE = 9  # a slow lab does its work for each frame, and gets this many times fewer
 LARGE = 4000  # characters from which a trace has a file of its own, for frames to share
 EXPLORER = "The explorer"
 
@@ -63,7 +64,7 @@ def record(make: Callable[[], Lab], frames: int) -> Recording:
     if grows:
         grid = explorer_grid(lab, frames)
         grid["tol"] = grid.pop("tol")
-        opening["tol"] = grid["tol"][0]  # the loosest ε gives no prediction away
+        opening["tol"] = grid["tol"][-1]  # the loosest ε gives no prediction away
     elif isinstance(lab, SlowLab):
         grid = coarse_grid(lab, max(2, frames // SLOW_SHARE), halfway=True)
     else:
@@ -76,8 +77,9 @@ def record(make: Callable[[], Lab], frames: int) -> Recording:
             raise BookError(f"the lab {shown.title!r} fails at {shown.values}: {shown.status}")
         names.append(_keep_frame(shown, files))
         height = max(height, shown.figure.layout.height or 450)
-    summary = {"title": lab.title, "controls": controls, "frames": names, "height": height}
-    return Recording(summary | {"grows": grows}, files)
+    summary = {"title": lab.title, "controls": controls, "frames": names}
+    summary |= {"width": WIDTH, "height": height, "grows": grows, "slow": isinstance(lab, SlowLab)}
+    return Recording(summary, files)
 
 
 def _visit(lab: Lab, make: Callable[[], Lab], grid: Grid) -> Iterator[Lab]:
@@ -87,10 +89,9 @@ def _visit(lab: Lab, make: Callable[[], Lab], grid: Grid) -> Iterator[Lab]:
             lab.set(**values)
             lab.run()  # type: ignore[attr-defined]
         else:
-            if isinstance(lab, SlowLab) and values["tol"] == grid["tol"][0]:
-                lab.set(**values | {"tol": grid["tol"][-1]})
-                lab.run()  # one tree for each N and ζ, which holds all the looser ones
             lab.set(**values)
+            if isinstance(lab, SlowLab) and values["tol"] == grid["tol"][0]:
+                lab.run()  # one tree for each N and ζ, which holds all the looser ones
         yield lab
 
 
@@ -114,7 +115,7 @@ def _distance(a: Any, b: Any) -> float:
 def _keep_frame(lab: Lab, files: dict[str, str]) -> str:
     figure = json.loads(lab.figure.to_json(validate=False))
     for note in figure["layout"].get("annotations", []):  # a click needs the kernel
-        note["text"] = re.sub(r" \(click[^)]*\)", "", note.get("text", ""))
+        note["text"] = re.sub(r" \(click[^)]*\)|\bClick [^<]*", "", note.get("text", ""))
     traces = map(_shorten, figure["data"])
     data = [_keep(trace, files) if len(json.dumps(trace)) > LARGE else trace for trace in traces]
     return _keep({"data": data, "layout": figure["layout"], "status": lab.status}, files)

@@ -61,9 +61,9 @@ def coarse_grid(lab: Any, frames: int, halfway: bool = False) -> Grid:
 
 
 def explorer_grid(lab: Any, frames: int) -> Grid:
-    """A few N and ζ, and every ε from the loosest down to the one at which the lab opens."""
+    """A few N and ζ, and each ε that is no tighter than the one at which the lab opens."""
     opening = lab.values
-    tolerances = [tol for tol in reversed(stops(lab.controls["tol"])) if tol >= opening["tol"]]
+    tolerances = [tol for tol in stops(lab.controls["tol"]) if tol >= opening["tol"]]
     grid = {name: [opening[name]] for name, each in lab.controls.items() if is_shown(each)}
     if frames >= 50:  # a quick build has time for one tree only
         grid["n_greedy"] = sorted({9, 12, 16, opening["n_greedy"]})  # fewer would take minutes

@@ -19,10 +19,11 @@ PDF = "treerb-lite.pdf"
 
 def lab_html(summary: dict[str, Any], notebook: str = "the notebook") -> str:
     """The element that labs.js fills, and the line under it."""
-    what = "The growth of real trees, replayed" if summary["grows"] else "Frames of the real lab"
+    what = "Finished runs of the real lab" if summary["slow"] else "Frames of the real lab"
+    what = "The growth of real trees, replayed" if summary["grows"] else what
     return (
         f'<div class="lab" data-lab="{html.escape(json.dumps(summary))}"></div>\n'
-        f'<p class="lab-note">{what}, on a coarse grid of its controls. '
+        f'<p class="lab-note">{what} on a coarse grid of its controls. '
         f"The full lab is in {notebook}.</p>"
     )
 
@@ -75,7 +76,7 @@ def front(explorer: dict[str, Any], settings: dict[str, Any], pdf: bool) -> str:
     links = {"Start the tour": f"notebooks/{tour.stem}.html", "Install it": "docs/install.html"}
     links |= launch_links(tour, settings) | ({"The PDF": PDF} if pdf else {})
     *fixed, tolerance = explorer["controls"]
-    grown = explorer | {"controls": [*fixed, tolerance | {"start": len(tolerance["texts"]) - 1}]}
+    grown = explorer | {"controls": [*fixed, tolerance | {"start": 0}]}
     blanks = {
         "pitch": readme.split("\n\n")[1],
         "buttons": buttons(links),
