@@ -152,6 +152,13 @@ def test_a_sphinx_warning_fails_the_build(tmp_path, capfd):
     assert re.search(r"WARNING.*missing\.md", capfd.readouterr().err)
 
 
+def test_a_site_above_the_limit_fails_the_build(tmp_path):
+    site.write(tmp_path, {"a": "x" * 1500, "folder/b": "x" * 500})
+    assert site.megabytes(tmp_path) == 0.002
+    with pytest.raises(BookError, match="fewer --frames"):
+        site.megabytes(tmp_path, most=0.001)
+
+
 def test_the_workflow_publishes_what_the_command_builds():
     jobs = yaml.safe_load((ROOT / ".github/workflows/book.yml").read_text("utf-8"))["jobs"]
     *_, command, upload = jobs["build"]["steps"]

@@ -210,11 +210,11 @@ def test_the_pdf_has_each_chapter_where_its_contents_say(site, browser):
 
 
 def test_printing_shrinks_a_wide_formula_and_notices_what_it_cannot_mend(page):
-    page.set_content(
-        """<pre style="overflow: hidden">fits</pre><pre style="overflow: hidden">{0}</pre>
-        <mjx-container display style="display: block"><mjx-math>{1}</mjx-math></mjx-container>
-        """.format("c" * 80, "m" * 50)
-    )
-    assert page.evaluate(pdf.CLIPPED, PHONE["width"]) == ["c" * 80, "m" * 50]
+    code, formula = "c" * 80, "m" * 50
+    page.set_content(f"""
+        <pre style="overflow: hidden">fits</pre><pre style="overflow: hidden">{code}</pre>
+        <mjx-container display style="display: block"><mjx-math>{formula}</mjx-math></mjx-container>
+    """)
+    assert page.evaluate(pdf.CLIPPED, PHONE["width"]) == [code, formula]
     page.evaluate(pdf.FIT)
-    assert page.evaluate(pdf.CLIPPED, PHONE["width"]) == ["c" * 80]
+    assert page.evaluate(pdf.CLIPPED, PHONE["width"]) == [code]

@@ -25,9 +25,9 @@ def main() -> None:
     with ExitStack() as stack:
         browser = stack.enter_context(chromium()) if options.pdf else None  # fails at once
         folder = site.build(ROOT / "build", options.frames, options.pdf)
-        print(f"Open {(folder / 'index.html').as_uri()} ({site.size(folder) / 1e6:.0f} MB in all).")
         if browser:
-            print(f"The PDF is {pdf.print_book(folder, browser).as_uri()}.")
+            print(f"Printed {pdf.print_book(folder, browser)}")
+    print(f"The site has {site.megabytes(folder):.0f} MB. Open {(folder / 'index.html').as_uri()}")
 
 
 if __name__ == "__main__":

@@ -77,7 +77,7 @@ def record(make: Callable[[], Lab], frames: int) -> Recording:
             raise BookError(f"the lab {shown.title!r} fails at {shown.values}: {shown.status}")
         names.append(_keep_frame(shown, files))
         height = max(height, shown.figure.layout.height or 450)
-    summary = {"title": lab.title, "controls": controls, "frames": names}
+    summary: dict[str, Any] = {"title": lab.title, "controls": controls, "frames": names}
     summary |= {"width": WIDTH, "height": height, "grows": grows, "slow": isinstance(lab, SlowLab)}
     return Recording(summary, files)
 

@@ -17,7 +17,6 @@ from treerb_lite.labs import canvas
 from . import api, bibliography, contents, frames, pages
 from .contents import ROOT, BookError
 
-MAX_BYTES = 100e6
 MATHJAX = ("tex-chtml.js", "input/tex/extensions/*.js", "output/chtml/fonts/woff-v2/*")
 
 
@@ -55,21 +54,23 @@ def build(folder: Path, most_frames: int = frames.FRAMES, pdf: bool = False) -> 
     _add_libraries(site / "_static")
     for path in notebooks:
         _add_download(path, site)
-    if size(site) > MAX_BYTES:
-        raise BookError(f"the site has {size(site) / 1e6:.0f} MB: ask for fewer --frames")
     return site
 
 
 def run_sphinx(source: Path, site: Path) -> None:
     """Build the HTML. Any warning is an error."""
-    options = ["--fail-on-warning", "--quiet", "--conf-dir", ROOT / "book"]
+    options: list[str | Path] = ["--fail-on-warning", "--quiet", "--conf-dir", ROOT / "book"]
     options += ["--doctree-dir", source / "_doctrees"]
-    if subprocess.call([sys.executable, "-m", "sphinx", *options, source, site], cwd=ROOT):  # type: ignore[list-item]
+    if subprocess.call([sys.executable, "-m", "sphinx", *options, source, site], cwd=ROOT):
         raise BookError(f"Sphinx gave the warnings above. Paths in {source} mirror the repository.")
 
 
-def size(site: Path) -> int:
-    return sum(path.stat().st_size for path in site.rglob("*") if path.is_file())
+def megabytes(site: Path, most: float = 100) -> float:
+    """The size of the site, which must not exceed `most`."""
+    size = sum(path.stat().st_size for path in site.rglob("*") if path.is_file()) / 1e6
+    if size > most:
+        raise BookError(f"the site has {size:.0f} MB, above {most:g}: ask for fewer --frames")
+    return size
 
 
 def write(folder: Path, texts: dict[str, str]) -> None:
