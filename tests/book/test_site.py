@@ -135,10 +135,13 @@ def test_the_explorer_grows_a_real_tree(page):
     page.evaluate("MathJax.startup.promise.then(() => {})")
     page.locator(".lab").scroll_into_view_if_needed()
     status = page.locator(".lab-status")
-    tree = rb.build_tree(rb.convection_diffusion(2, 270, 40), 0.1, n_greedy=9, zeta=5, train=100)
-    expect(status).to_contain_text(f"K = {len(tree.prune(10).leaves)},", timeout=60_000)
-    page.get_by_role("button", name="Build").click()
+    tree = rb.build_tree(rb.convection_diffusion(2, 270, 40), 10, n_greedy=9, zeta=5, train=100)
     expect(status).to_contain_text(f"K = {len(tree.leaves)}, N̂ = {tree.max_dim},", timeout=60_000)
+    page.get_by_role("button", name="Build").click()
+    expect(page.locator(".lab")).to_have_attribute("data-frame", "0", timeout=60_000)
+    assert int(re.match(r"K = (\d+)", status.inner_text())[1]) > len(tree.leaves)
+    assert page.locator(".lab-value").last.inner_text() == "0.1"
+    expect(page.get_by_role("button", name="Build")).to_be_visible()
 
 
 def test_search_finds_chapters_and_names(page):

@@ -52,6 +52,7 @@ def coarse_grid(lab: Any, frames: int, halfway: bool = False) -> Grid:
     counts = dict.fromkeys(values, 1)
     # Sliders go first, and those with few stops before the others: a count of steps, say.
     turns = sorted(values, key=lambda n: (hasattr(lab.controls[n], "options"), len(values[n])))
+    turns += [name for name in turns if len(values[name]) == 3]  # a short menu stays whole
     for _ in range(frames):
         for name in turns:
             grown = counts | {name: counts[name] + 1}
@@ -61,9 +62,10 @@ def coarse_grid(lab: Any, frames: int, halfway: bool = False) -> Grid:
 
 
 def explorer_grid(lab: Any, frames: int) -> Grid:
-    """A few N and ζ, and each ε that is no tighter than the one at which the lab opens."""
+    """A few N and ζ, and the loosest ε: nine, or all down to the one at which the lab opens."""
     opening = lab.values
-    tolerances = [tol for tol in stops(lab.controls["tol"]) if tol >= opening["tol"]]
+    tolerances = stops(lab.controls["tol"])
+    tolerances = tolerances[-max(9, sum(tol >= opening["tol"] for tol in tolerances)) :]
     grid = {name: [opening[name]] for name, each in lab.controls.items() if is_shown(each)}
     if frames >= 50:  # a quick build has time for one tree only
         grid["n_greedy"] = sorted({9, 12, 16, opening["n_greedy"]})  # fewer would take minutes
