@@ -1,4 +1,4 @@
-"""Run the benchmarks, which take about a quarter of an hour and need an idle machine."""
+"""Run the benchmarks, which take about an hour and need an idle machine."""
 
 import argparse
 
@@ -6,7 +6,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 from treerb_lite.cli import escape_unprintable
 
-from . import automatic_bound, scaling, speed
+from . import automatic_bound, scaling, speed, trees
 
 PARTS = {
     "pymor": speed.against_pymor,
@@ -15,6 +15,9 @@ PARTS = {
     "scaling": scaling.scaling,
     "bound": automatic_bound.automatic_bound,
     "memory": scaling.memory,
+    "reference": trees.reference,
+    "forecast": trees.forecast,
+    "proof": trees.proof,
 }
 
 parser = argparse.ArgumentParser(description=__doc__)

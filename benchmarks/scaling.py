@@ -19,22 +19,22 @@ def scaling() -> None:
     """Twenty greedy steps, with ten times the dofs, time steps or training points."""
     for name in None, *BASE:
         sizes = {key: 10 * size if key == name else size for key, size in BASE.items()}
-        print(f"{sizes}: {_in_new_process(_greedy, *sizes.values())}", flush=True)
+        print(f"{sizes}: {in_new_process(_greedy, *sizes.values())}", flush=True)
 
 
 def memory() -> None:
     """The paper's tree for N = 16 and ζ = 50 to ε = 1e-3, keeping the histories alone."""
-    print(_in_new_process(_histories_alone))
+    print(in_new_process(_histories_alone))
 
 
 def _greedy(dofs: int, steps: int, train: int) -> str:
-    idle, problem = _peak_megabytes(), rb.convection_diffusion(dofs=dofs, steps=steps)
+    idle, problem = peak_megabytes(), rb.convection_diffusion(dofs=dofs, steps=steps)
     whole, solve = seconds(
         lambda: rb.pod_greedy(problem, 0, 20, train=train, progress=False),
         lambda: problem.solve([1, 7]),
         rounds=3,
     )
-    used = _peak_megabytes() - idle
+    used = peak_megabytes() - idle
     return (
         f"{whole:.2f} s, of which truth solves {20 * solve:.2f} s; {used:.0f} MB above {idle:.0f}"
     )
@@ -42,15 +42,15 @@ def _greedy(dofs: int, steps: int, train: int) -> str:
 
 def _histories_alone() -> str:
     tree = rb.build_tree(rb.convection_diffusion(), 1e-3, 16, 50, 500, (0, 0), keep_bases=False)
-    return f"{tree}: peak {_peak_megabytes():.0f} MB"
+    return f"{tree}: peak {peak_megabytes():.0f} MB"
 
 
-def _in_new_process(job: Callable[..., Any], *arguments: Any) -> Any:
+def in_new_process(job: Callable[..., Any], *arguments: Any) -> Any:
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(job, *arguments).result()
 
 
-def _peak_megabytes() -> float:
+def peak_megabytes() -> float:
     if sys.platform == "win32":
         return float("nan")
     if sys.platform == "linux":  # getrusage would count the parent's peak too

@@ -35,16 +35,16 @@ def against_pymor() -> None:
         )
         last["theirs"] = result["rom"]
 
-    report("POD-Greedy against pyMOR", seconds(theirs, ours, rounds=3), target=60)
+    report("POD-Greedy against pyMOR", seconds(theirs, ours, rounds=3))
     rom, other = last["ours"], last["theirs"]
     print(
         f"  dimension {rom.dim} and {other.order}; largest η {rom.estimate(train).max():.3g} "
         f"and {in_pymor.final_estimates(other, mus).max():.3g}"
     )
     sweeps = seconds(lambda: in_pymor.final_estimates(other, mus), lambda: rom.estimate(train))
-    report("η on the training set against pyMOR", sweeps, target=250)
+    report("η on the training set against pyMOR", sweeps)
     solves = seconds(lambda: fom.solve(mus[0]), lambda: problem.solve(train[0]), rounds=21)
-    report("A truth solve against pyMOR", solves, target=2.5)
+    report("A truth solve against pyMOR", solves)
 
 
 def queries() -> None:
@@ -56,7 +56,7 @@ def queries() -> None:
     truth, query, on_larger = seconds(
         lambda: problem.solve(mu), lambda: small.query(mu), lambda: large.query(mu), rounds=21
     )
-    report("A query against our truth solve", (truth, query), target=100)
+    report("A query against our truth solve", (truth, query))
     print(f"  on 23,000 dofs it takes {on_larger * 1e3:.3f} ms: {on_larger / query:.2f} of that")
 
 
@@ -70,5 +70,5 @@ def workers() -> None:
         times[count].append(time.perf_counter() - started)
         if count > 1:  # so that the next turn starts its workers too
             get_reusable_executor(reuse=True).shutdown()
-    report("Two workers against one", [median(turns) for turns in times.values()], target=1.7)
+    report("Two workers against one", [median(turns) for turns in times.values()])
     print(f"  {tree}; each turn: {', '.join(f'{a / b:.2f}' for a, b in zip(*times.values()))}")

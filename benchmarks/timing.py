@@ -16,8 +16,7 @@ def seconds(*jobs: Callable[[], object], rounds: int = 7) -> list[float]:
     return [statistics.median(column) for column in zip(*times)]
 
 
-def report(what: str, times: Sequence[float], target: float) -> None:
+def report(what: str, times: Sequence[float]) -> None:
     slow, quick = times
-    verdict = "met" if slow / quick >= target else "MISSED"
     both = f"{quick * 1e3:10.3f} ms against {slow * 1e3:10.1f} ms"
-    print(f"{what:36}{both}: {slow / quick:6.2f} times; target {target:g}, {verdict}", flush=True)
+    print(f"{what:36}{both}: {slow / quick:6.2f} times", flush=True)

@@ -50,6 +50,8 @@ class Dense:
             return coefficient(at) if callable(coefficient) else coefficient
 
         self.h, self.x = given["mass"], given["product"]
+        if isinstance(self.h, list):
+            self.h = sum(value(theta, mu) * matrix for theta, matrix in self.h)
         self.dt = given["final_time"] / given["steps"]
         self.a = sum(value(theta, mu) * matrix for theta, matrix in given["operator"])
         zero = np.zeros(len(self.h))
@@ -106,3 +108,17 @@ def assert_same_history(history, other, rtol=1e-9):
     np.testing.assert_allclose([s.mu for s in history], [s.mu for s in other], rtol=1e-14)
     estimates = [[step.max_estimate for step in steps] for steps in (history, other)]
     np.testing.assert_allclose(*estimates, rtol=rtol)
+
+
+def extended(kind, seed=0, **options):
+    """`ingredients` with the automatic bound, and a "mass" that varies, "growth", or "both"."""
+    given = ingredients(seed, **options) | {"inf_sup": None, "continuity": None}
+    random, h = np.random.default_rng(seed + 1), given["mass"]
+    if kind in ("growth", "both"):  # one mode grows at a rate of up to 1.5
+        a = given["operator"][0][1]
+        least = np.linalg.eigvals(np.linalg.solve(h, a)).real.min()
+        given["operator"] = [*given["operator"], (lambda mu: -least - 0.75 * mu[2], h)]
+    if kind in ("mass", "both"):
+        half = random.normal(size=(len(h), len(h) // 2))  # so this term is singular
+        given["mass"] = [(lambda mu: mu[2], h), (lambda mu: mu[0] ** 2, half @ half.T / len(h))]
+    return given

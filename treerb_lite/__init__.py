@@ -4,16 +4,21 @@ Each folder imports only from those above it in this list.
 
 numerics       checks, boxes, solvers and eigenvalue bounds
 method         the paper: start reading here
-fem, builds    from weak forms to a problem; workers, checkpoints and files
-certificates   outputs with error bars (and `records`: the paper's experiments)
+fem            from weak forms to a problem
+certificates   outputs with error bars, adjoints, enclosures and proofs
+builds         workers, checkpoints, files, reference models and forecasts
+records        the paper's experiments (and `examples`: a gallery of problems)
 plots, labs    what any figure or lab is made of
 chapters       each chapter's figures, labs and checkers
 """
 
+from . import examples as examples
 from ._moved import old_module as __getattr__  # noqa: F401
+from .builds.forecast import forecast
 from .builds.space_build import pod_greedy
 from .builds.storage import load, save
 from .builds.tree_build import build_tree, refine
+from .certificates.adjoint import adjoint
 from .certificates.enclosure import enclose
 from .certificates.outputs import Output
 from .certificates.proof import prove
@@ -39,6 +44,7 @@ __all__ = [
     "Problem",
     "ReducedModel",
     "Tree",
+    "adjoint",
     "beta_paper",
     "beta_sharp",
     "build_tree",
@@ -47,6 +53,7 @@ __all__ = [
     "enclose",
     "exact_constants",
     "exact_inf_sup",
+    "forecast",
     "from_forms",
     "galerkin",
     "load",

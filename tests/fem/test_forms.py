@@ -114,7 +114,7 @@ def test_order_of_convergence(element, order):
     assert np.log2(errors[0] / errors[1]) == pytest.approx(order, abs=0.15)
 
 
-def test_an_insulated_body_keeps_its_heat_but_has_no_certificate():
+def test_an_insulated_body_keeps_its_heat():
     problem = rb.from_forms(
         cube(),
         operator=[(1, laplace)],
@@ -124,8 +124,6 @@ def test_an_insulated_body_keeps_its_heat_but_has_no_certificate():
     )
     heat = 3 * problem.functional(unit_load, "near") + problem.functional(unit_load, "far")
     np.testing.assert_allclose(problem.solve(MU) @ heat, 4 * problem.times, atol=1e-11)
-    with pytest.raises(ValueError, match="not coercive at mu"):
-        rb.pod_greedy(problem)
 
 
 def test_terms_on_one_part_add_up_and_the_first_part_keeps_a_corner():
@@ -191,7 +189,7 @@ def test_from_a_weak_form_to_a_certified_tree():
         ({"dirichlet": [(1, lambda x: x, "left")]}, r"dirichlet\[0\] must give a number or 5"),
         ({"dirichlet": [(lambda mu: mu[5], 1, "left")]}, "dirichlet"),
         ({"initial": [(1, np.ones(3))]}, r"initial\[0\] must give a number or 25"),
-        ({"mass": [(lambda mu: 1, mass)]}, "cannot vary with mu"),
+        ({"product": [(lambda mu: 1, mass)]}, "cannot vary with mu"),
         ({"mass": [(1, mass, "near")]}, "mass must be symmetric positive definite"),
         ({"product": [(1, laplace)]}, "product must be symmetric positive definite"),
         ({"inf_sup": 0.5}, "product must be given"),

@@ -137,18 +137,26 @@ def test_a_given_bound_is_left_alone():
 
 
 @pytest.mark.parametrize(
-    ("term", "where"),
+    "term",
     [
-        ((lambda mu: 1 - mu[0], np.eye(2)), r"\[1.0\]"),
-        ((lambda mu: mu[0] - 0.7, np.eye(70)), r"\[0.5\]"),
-        ((lambda mu: abs(mu[0] - 0.3) - 0.02, np.eye(2)), r"\[0.(2[89]|3[01])"),
-        ((1, np.array([[1, -1], [-1, 1]])), r"\[0.5\]"),
-        ((1, np.array([[0, -1], [1, 0]])), r"\[0.5\]"),
+        (lambda mu: 1 - mu[0], np.eye(2)),
+        (lambda mu: mu[0] - 0.7, np.eye(70)),
+        (lambda mu: abs(mu[0] - 0.3) - 0.02, np.eye(2)),
+        (1, np.array([[1, -1], [-1, 1]])),
+        (1, np.array([[0, -1], [1, 0]])),
     ],
 )
-def test_a_problem_that_is_not_coercive_names_a_parameter(term, where):
-    with pytest.raises(ValueError, match="not coercive at mu = " + where):
-        small([term], rb.Box(0, 1)).inf_sup([0.9])
+def test_a_problem_that_is_not_coercive_is_noticed_and_shifted(term):
+    problem = small([term], rb.Box(0, 1))
+    assert problem.shift > 0
+    assert all(0 < problem.inf_sup(mu) <= rb.exact_inf_sup(problem, mu) for mu in [[0], [0.3], [1]])
+
+
+def test_a_problem_that_no_shift_can_mend_names_a_parameter():
+    with pytest.raises(ValueError, match=r"not coercive at mu = \[0.(2[89]|3[01])"):
+        small([(lambda mu: 1e6 * (abs(mu[0] - 0.3) - 0.02), np.eye(2))], rb.Box(0, 1)).inf_sup(
+            [0.9]
+        )
 
 
 def test_a_failure_between_the_test_points_is_caught_by_the_query():

@@ -19,8 +19,10 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 FOLDERS = [
     {"numerics"},
     {"method"},
-    {"builds", "fem"},
-    {"certificates", "records"},
+    {"fem"},
+    {"certificates"},
+    {"builds"},
+    {"records", "examples"},
     {"plots"},
     {"labs"},
     {"chapters"},

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from ..method.tree import Tree
 from . import archive, container
+from .recipes import has_basis, options_of
 from .storage import load, save
 
 INTERVAL = 2.0  # seconds between two saves, at least
@@ -44,10 +45,12 @@ class Checkpoint:
             )
         # Leave a file alone if it holds all that is asked for, and never drop bases from one.
         self._writable = tol < found.reached or (source != self.path and tol == found.settings.tol)
-        self._with_bases = any(n.projection for tree in trees.values() for n in tree.nodes.values())
+        self._with_bases = any(has_basis(n) for tree in trees.values() for n in tree.nodes.values())
         if wanted.nodes and wanted.reached < found.reached:
             return wanted
-        recipe = replace(wanted.recipe, problem=found.problem, tau=found.tau)
+        recipe = replace(
+            found.recipe, settings=wanted.settings, keep_bases=wanted.recipe.keep_bases
+        )
         return Tree(recipe, found.nodes, wanted.reason)
 
     def save_if_due(self, tree: Tree) -> None:
@@ -91,10 +94,11 @@ def _load_tree(path: Path, wanted: Tree) -> Tree:
     found = load(path, wanted.problem)
     if not isinstance(found, Tree):
         raise ValueError(f"checkpoint {path} holds a single space, not a tree")
-    for name, value in wanted.settings._asdict().items():
-        if name != "tol" and getattr(found.settings, name) != value:
+    stored, asked = (t.settings._asdict() | options_of(t.recipe)._asdict() for t in (found, wanted))
+    for name, value in asked.items():
+        if name != "tol" and stored[name] != value:
             raise ValueError(
                 f"checkpoint {path} was made with other settings: "
-                f"{name} = {getattr(found.settings, name)!r}, not {value!r}"
+                f"{name} = {stored[name]!r}, not {value!r}"
             )
     return found

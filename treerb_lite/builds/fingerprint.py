@@ -40,7 +40,7 @@ def fingerprint(problem: Problem) -> dict[str, Array]:
         "steps": [[problem.steps]],
         "final_time": [[problem.final_time]],
         "domain": np.concatenate([box.lower, box.upper, box.log])[:, None],
-        "mass": [_probe_matrix(problem.mass)],
+        "mass": [_probe_matrix(matrix) for matrix in problem.masses],
         "product": [_probe_matrix(problem.product)],
         "operator": [_probe_matrix(matrix) for matrix in problem.operators],
         "source": [_probe_vector(vector) for vector in problem.sources],
@@ -49,6 +49,7 @@ def fingerprint(problem: Problem) -> dict[str, Array]:
         "operator coefficients": theta.operator.T,
         "source coefficients": theta.source.T,
         "initial coefficients": theta.initial.T,
+        "mass coefficients": theta.mass.T if problem.mass_varies else [],
         "inf_sup": given_bound,
     }
     parts |= {FINE + name: rows for name, rows in _fine_parts(problem).items()}
@@ -109,8 +110,11 @@ def _fine_parts(problem: Problem) -> dict[str, Any]:
         return _fine_vector(vector, np.minimum(solution * diagonal, np.abs(vector).max()))
 
     operators = zip(problem.operators, _typical(theta.operator), strict=True)
+    masses = zip(problem.masses, _typical(theta.mass), strict=True)
     parts = {
-        "mass": [_fine_matrix(problem.mass, problem.mass.diagonal())],
+        "mass": [
+            _fine_matrix(matrix, problem.mass.diagonal() / weight) for matrix, weight in masses
+        ],
         "product": [_fine_matrix(problem.product, problem.product.diagonal())],
         "operator": [_fine_matrix(matrix, diagonal / weight) for matrix, weight in operators],
         "source": list(map(source, problem.sources, _typical(theta.source))),

@@ -30,6 +30,7 @@ class Likeness(NamedTuple):
 def compare(stored: Mapping[str, Array], actual: dict[str, Array], problem: Problem) -> Likeness:
     """Compare a stored fingerprint of any format version with the `actual` one of `problem`."""
     fine = f"{FINE}mass" in stored
+    stored = {"mass coefficients": np.empty(0), **stored}  # in format 1 no mass varies
     if not fine:
         actual = {name: rows for name, rows in actual.items() if not name.startswith(FINE)}
     diagonals = problem.product.diagonal(), prints.operator_diagonal(problem)

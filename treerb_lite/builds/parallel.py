@@ -36,15 +36,15 @@ class Builder:
         self.client = workers if hasattr(workers, "scheduler_info") else None
         self.workers = 1 if self.client else worker_count(workers)
         self.stop = stop
-        self._wanted: list[str] = []
-        self._ordered: set[str] = set()
-        self._ready: dict[str, Node] = {}
-        self._running: Generator[Node, None, None] | None = None
 
     @contextmanager
     def working_on(self, recipe: Recipe) -> Iterator[None]:
         """Build from `recipe`, and cancel the work that is left at the end."""
         self.recipe = recipe
+        self._wanted: list[str] = []
+        self._ordered: set[str] = set()
+        self._ready: dict[str, Node] = {}
+        self._running: Generator[Node, None, None] | None = None
         try:
             yield
         finally:

@@ -13,12 +13,15 @@ from ..method.reduced import ReducedModel
 from ..numerics import checks
 from ..numerics.linalg import one_thread
 from ..numerics.reporting import ConvergenceWarning, progress_bar, round_off_note
+from .tolerance import Default, absolute_tolerance
+
+DEFAULT_TOL = Default(1e-4)
 
 
 @one_thread()
 def pod_greedy(
     problem: Problem,
-    tol: float = 1e-4,
+    tol: float = DEFAULT_TOL,
     max_steps: int | None = None,
     modes: int = 1,
     train: int | ArrayLike = 1000,
@@ -26,6 +29,7 @@ def pod_greedy(
     seed: int = 0,
     *,
     tail: float | None = None,
+    rtol: float | None = None,
     progress: bool = True,
 ) -> ReducedModel:
     """Algorithm 2: enrich one space where η is largest, until η ≤ `tol` on the training set.
@@ -48,6 +52,8 @@ def pod_greedy(
         The seed of those random choices.
     tail : float, optional
         Keep the fewest modes i with √(M Σ_{m>i} λ_m) ≤ tail.
+    rtol : float, optional
+        In place of `tol`: the tolerance as a share of ‖u‖ at the domain's centre.
     progress : bool
         Whether a long build shows a bar.
 
@@ -61,11 +67,12 @@ def pod_greedy(
         If `tol` is missed, as when it lies below the round-off level.
     """
     checks.instance("problem", problem, Problem)
-    tol, modes = checks.number("tol", tol), checks.integer("modes", modes)
+    modes = checks.integer("modes", modes)
     max_steps = None if max_steps is None else checks.integer("max_steps", max_steps)
     tail = np.inf if tail is None else checks.number("tail", tail)
     random = np.random.default_rng(checks.integer("seed", seed, least=0))
     points, first = training_set(problem.domain, train, start, random)
+    tol = absolute_tolerance(problem, tol, rtol)
     with progress_bar("POD-Greedy", " steps", progress, max_steps) as bar:
         model = greedy_loop(problem, points, first, tol, max_steps, modes, tail, bar.update)
     if not model.converged and (tol > 0 or model.reason != OUT_OF_STEPS):

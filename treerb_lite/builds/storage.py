@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..method.automatic_bound import StabilityBound
+from ..method.extensions.shift import ShiftedBound
 from ..method.nodes import ROOT, Node, Recipe, Settings
 from ..method.offline import GrowingSpace, Projection
 from ..method.problem import Problem
@@ -23,8 +24,12 @@ from . import archive
 from .archive import PathLike, prefixed, section
 from .likeness import Likeness, reduced_difference
 from .recheck import rechecked
+from .recipes import Options, OurRecipe
+from .reference import Reference
+from .saved_proofs import has_signature, proved_again, signature
 
 OTHER_POINTS = "the tolerance was met with other interpolation points"
+REFERENCE = "reference"
 
 
 def save(
@@ -53,7 +58,7 @@ def save(
         header, arrays = _pack_tree(model, bases)
     elif bases:
         header = {"kind": "space", "converged": model.converged, "reason": model.reason}
-        arrays = pack_steps(model.history) | prefixed("space", model.projection._asdict())
+        arrays = pack_steps(model.history) | _pack_projection("space", model.projection)
     else:
         raise ValueError("bases=False is for trees: a single space is saved with its basis")
     if model.problem.has_automatic_bound:
@@ -98,7 +103,8 @@ def _unpack(
 ) -> ReducedModel | Tree:
     with archive.reporting_damage(path):
         steps, projections = unpack_steps(arrays), _unpack_projections(header, arrays)
-        bound = StabilityBound(**section("bound", arrays)) if problem.has_automatic_bound else None
+        kind: Any = ShiftedBound if "bound/shift" in arrays else StabilityBound
+        bound = kind(**section("bound", arrays)) if problem.has_automatic_bound else None
         difference = None
         if header["version"] == 1 and likeness.same_terms and projections:  # a weak fingerprint
             difference = reduced_difference(next(iter(projections.values())), problem)
@@ -109,7 +115,10 @@ def _unpack(
         projections = {key: _Foreign(*projection) for key, projection in projections.items()}
     with archive.reporting_damage(path):
         if header["kind"] == "tree":
-            return _unpack_tree(problem, header, projections, steps)
+            tree = _unpack_tree(problem, header, projections, steps)
+            if "options" in header:
+                tree = _with_options(tree, header, arrays, projections.get(REFERENCE), likeness)
+            return tree
         projection = projections[ROOT]
         if not likeness.identical:
             projection = projection.truncate(problem, projection.basis.shape[1])
@@ -159,16 +168,29 @@ def _pack_tree(tree: Tree, bases: bool) -> tuple[dict[str, Any], dict[str, Array
     for node in nodes:
         if bases and node.projection:
             projection = node.projection.truncate(tree.problem, node.dim)
-            arrays |= prefixed(f"nodes/{node.label}", projection._asdict())
+            arrays |= _pack_projection(f"nodes/{node.label}", projection)
+        if node.weights is not None:  # with no column, it still tells the reference's dimension
+            arrays[f"weights/{node.label}"] = node.weights[:, : node.dim * bases]
+    if isinstance(recipe := tree.recipe, OurRecipe):
+        header["options"] = recipe.options._asdict()
+        if recipe.reference:
+            arrays |= _pack_projection(REFERENCE, recipe.reference.model.projection)
+        if bounds := {node.label: node.bound for node in nodes if node.bound < np.inf}:
+            header["bounds"], arrays["proof/signature"] = bounds, signature(tree.problem)
     return header, arrays
+
+
+def _pack_projection(prefix: str, projection: Projection) -> dict[str, Array]:
+    return prefixed(prefix, {name: getattr(projection, name) for name in Projection._fields})
 
 
 def _unpack_projections(header: dict[str, Any], arrays: dict[str, Array]) -> dict[str, Projection]:
     """Each stored projection by its label; that of a single space is the root's."""
     labels = {f"nodes/{label}": label for label in header.get("steps", ())} or {"space": ROOT}
+    labels[REFERENCE] = REFERENCE
     fields: dict[str, dict[str, Array]] = {}
     for key, array in arrays.items():
-        if not key.startswith(("problem/", "steps/", "bound/")):
+        if not key.startswith(("problem/", "steps/", "bound/", "weights/", "proof/")):
             owner, _, name = key.rpartition("/")
             fields.setdefault(labels[owner], {})[name] = array  # a stray entry is damage
     return {label: Projection(**found) for label, found in fields.items()}
@@ -194,6 +216,33 @@ def _unpack_tree(
     if boxes or used != len(steps):
         raise ValueError("its nodes and steps do not make a tree")
     return Tree(recipe, nodes, header["reason"])
+
+
+def _with_options(
+    tree: Tree,
+    header: dict[str, Any],
+    arrays: dict[str, Array],
+    projection: Projection | None,
+    likeness: Likeness,
+) -> Tree:
+    """The tree with our additions: its options, its reference model and its proofs."""
+    problem, reference = tree.problem, None
+    if projection:
+        if not likeness.identical:
+            projection = projection.truncate(problem, len(projection.mass))
+        reference = Reference(ReducedModel(problem, projection))
+    recipe = OurRecipe(
+        **vars(tree.recipe), options=Options(**header["options"]), reference=reference
+    )
+    bounds, weights = header.get("bounds", {}), section("weights", arrays)
+    nodes = {
+        key: dataclasses.replace(node, bound=bounds.get(key, np.inf), weights=weights.get(key))
+        for key, node in tree.nodes.items()
+    }
+    tree = Tree(recipe, nodes, tree.reason)
+    if bounds and not (likeness.same_terms and has_signature(problem, arrays["proof/signature"])):
+        return proved_again(tree)
+    return tree
 
 
 def _with_bound(problem: Problem, bound: StabilityBound) -> Problem:

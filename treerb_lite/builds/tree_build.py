@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import threading
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing
 from dataclasses import replace
 from typing import Any
 
@@ -12,8 +13,9 @@ from numpy.typing import ArrayLike
 
 from ..method.greedy import MET, exhaustion
 from ..method.local_rb import GROWING, grow, must_split, obstacle
-from ..method.nodes import ROOT, Node, Recipe, Settings
+from ..method.nodes import ROOT, Node
 from ..method.problem import Problem
+from ..method.reduced import ReducedModel
 from ..method.tree import Tree
 from ..numerics import checks
 from ..numerics.reporting import ConvergenceWarning, progress_bar, round_off_note
@@ -21,15 +23,28 @@ from .archive import PathLike
 from .checkpoints import Checkpoint
 from .parallel import Builder, Stopped
 from .recheck import node_level
+from .recipes import (
+    TooCoarse,
+    accepted,
+    checked_recipe,
+    checked_settings,
+    options_of,
+    planted,
+    with_reference,
+)
+from .reference import CannotImprove
+from .tolerance import Default, absolute_tolerance
 
 STOPPED = "the build was stopped"
 INTERRUPTED = "the build was interrupted"
 OUT_OF_LEAVES = "max_leaves is reached"
+COARSE_REFERENCE = "the reference model is too coarse, and round-off keeps it so"
+DEFAULT_TOL = Default(1e-3)
 
 
 def build_tree(
     problem: Problem,
-    tol: float = 1e-3,
+    tol: float = DEFAULT_TOL,
     n_greedy: int = 16,
     zeta: float = 50,
     train: int = 500,
@@ -45,6 +60,10 @@ def build_tree(
     callback: Callable[[Tree], object] | None = None,
     stop: threading.Event | None = None,
     progress: bool = True,
+    rtol: float | None = None,
+    sampling: str = "random",
+    reference: bool | ReducedModel = False,
+    prove: bool = False,
 ) -> Tree:
     """Algorithm 3 (the loop is `grow`): halve boxes until N greedy steps meet `tol` on each.
 
@@ -80,6 +99,16 @@ def build_tree(
         Set it to end the build. Ctrl-C does too, and both keep what is done.
     progress : bool
         Whether a long build shows a bar.
+    rtol : float, optional
+        In place of `tol`: the tolerance as a share of ‖u‖ at the domain's centre.
+    sampling : {"random", "grid"}
+        "grid" trains each box on its largest Chebyshev grid of at most `train` points, corners
+        included. This and the next two are not in the paper.
+    reference : bool or ReducedModel
+        Take the snapshots from one accurate model, which True builds first. It is extended
+        wherever it proves too coarse. η is still the residual on the mesh.
+    prove : bool
+        Go on until `prove` bounds the error by `tol` on every leaf; then ``tree.proved`` is True.
 
     Returns
     -------
@@ -90,24 +119,15 @@ def build_tree(
     ConvergenceWarning
         If `tol` is missed, as when it lies below the round-off level.
     """
-    domain = checks.instance("problem", problem, Problem).domain
-    settings = Settings(
-        tol=checks.number("tol", tol),
-        n_greedy=checks.integer("n_greedy", n_greedy),
-        zeta=checks.number("zeta", zeta),
-        train=checks.integer("train", train, most=checks.MAX_POINTS),
-        start=None if start is None else tuple(domain.point(start, "start").tolist()),
-        seed=checks.integer("seed", seed, least=0),
-        edges=checks.option("edges", edges, ("absolute", "relative")),
-    )
-    recipe = Recipe(problem, settings, keep_bases=checks.flag("keep_bases", keep_bases))
+    settings = checked_settings(problem, tol, rtol, n_greedy, zeta, train, start, seed, edges)
+    recipe = checked_recipe(problem, settings, keep_bases, sampling, reference, prove)
     seedling = Tree(recipe, {}, GROWING)
     return _run(seedling, workers, max_leaves, max_depth, checkpoint, callback, stop, progress)
 
 
 def refine(
     tree: Tree,
-    tol: float,
+    tol: float = DEFAULT_TOL,
     workers: Any = 1,
     *,
     max_leaves: int = 5000,
@@ -116,8 +136,11 @@ def refine(
     callback: Callable[[Tree], object] | None = None,
     stop: threading.Event | None = None,
     progress: bool = True,
+    rtol: float | None = None,
 ) -> Tree:
     """The tree that `build_tree` gives for `tol`, grown from `tree` and its inner nodes.
+
+    With a reference model or a proof it meets the same promise, but may differ in its leaves.
 
     Parameters
     ----------
@@ -125,7 +148,7 @@ def refine(
         The tree to start from, which stays as it is.
     tol : float
         The new tolerance.
-    workers, max_leaves, max_depth, checkpoint, callback, stop, progress
+    workers, max_leaves, max_depth, checkpoint, callback, stop, progress, rtol
         As for `build_tree`.
 
     Returns
@@ -133,7 +156,10 @@ def refine(
     Tree
     """
     checks.instance("tree", tree, Tree)
-    recipe = replace(tree.recipe, settings=tree.settings._replace(tol=checks.number("tol", tol)))
+    if tol is DEFAULT_TOL and rtol is None:
+        raise TypeError("refine needs a new tol, or rtol")
+    tol = absolute_tolerance(tree.problem, tol, rtol)
+    recipe = replace(tree.recipe, settings=tree.settings._replace(tol=tol))
     tree = Tree(recipe, tree.nodes, GROWING)
     return _run(tree, workers, max_leaves, max_depth, checkpoint, callback, stop, progress)
 
@@ -145,25 +171,43 @@ def _upcoming(tree: Tree, max_depth: int) -> Iterator[str]:
             yield from (leaf.label + "0", leaf.label + "1")
 
 
+def _unfinished(tree: Tree, leaf: Node) -> bool:
+    """Whether a leaf stopped early at a looser tolerance, or lacks the proof that it is due."""
+    if leaf.max_estimate <= tree.settings.tol:
+        return options_of(tree.recipe).prove and leaf.bound > tree.settings.tol
+    return len(leaf.history) < tree.settings.n_greedy and not exhaustion(tree.problem, leaf.history)
+
+
 def _stages(tree: Tree, builder: Builder, max_leaves: int, max_depth: int) -> Iterator[Tree]:
-    """Each tree of a build. Leaves that stopped early, at a looser tolerance, run again first."""
+    """Each tree of a build. Unfinished leaves run again first."""
     yield (tree := Tree(tree.recipe, tree.nodes_within(tree.settings.tol), GROWING))
-    early = [
-        leaf.label
-        for leaf in tree.leaves
-        if leaf.max_estimate > tree.settings.tol
-        and len(leaf.history) < tree.settings.n_greedy
-        and not exhaustion(tree.problem, leaf.history)
-    ]
+    early = [leaf.label for leaf in tree.leaves if _unfinished(tree, leaf)]
     for index, label in enumerate(early):
-        nodes = {**tree.nodes, label: builder.take(label, early[index + 1 :])}
+        nodes = {
+            **tree.nodes,
+            label: accepted(tree.recipe, builder.take(label, early[index + 1 :])),
+        }
         yield (tree := Tree(tree.recipe, nodes, GROWING))
 
     def build(label: str) -> Node:
-        return builder.take(label, _upcoming(tree, max_depth))
+        return accepted(tree.recipe, builder.take(label, _upcoming(tree, max_depth)))
 
     for tree in grow(tree, build, max_leaves, max_depth):  # noqa: B020
         yield tree
+
+
+def _growth(
+    tree: Tree, builder: Builder, max_leaves: int, max_depth: int
+) -> Generator[Tree, None, None]:
+    """The stages, taken up again each time that a reference model has had to be extended."""
+    while True:
+        try:
+            with builder.working_on(tree.recipe):
+                for tree in _stages(tree, builder, max_leaves, max_depth):  # noqa: B020
+                    yield tree
+            return
+        except TooCoarse as gap:
+            tree = Tree(gap.mended(), tree.nodes, GROWING)
 
 
 def _run(
@@ -184,13 +228,14 @@ def _run(
     stop = threading.Event() if stop is None else checks.instance("stop", stop, threading.Event)
     builder, checkpoint = Builder(workers, stop), Checkpoint(path)
     tree, reason = checkpoint.resume(tree), None
+    tree = Tree(with_reference(tree.recipe, progress), tree.nodes, GROWING)
     with progress_bar("LocalRB", " leaves", progress) as bar:
         if not tree.nodes:
-            recipe = tree.recipe.calibrated()
-            tree = Tree(recipe, {ROOT: recipe.build(ROOT)}, GROWING)
+            recipe, root = planted(tree.recipe)
+            tree = Tree(recipe, {ROOT: root}, GROWING)
         try:
-            with builder.working_on(tree.recipe):
-                for tree in _stages(tree, builder, max_leaves, max_depth):  # noqa: B020
+            with closing(_growth(tree, builder, max_leaves, max_depth)) as stages:
+                for tree in stages:
                     checkpoint.save_if_due(tree)
                     if bar.update((len(tree.nodes) + 1) // 2 - bar.n):  # True if it was drawn
                         bar.set_postfix_str(f"η ≤ {_worst(tree).max_estimate:.1e}")
@@ -198,12 +243,15 @@ def _run(
                         callback(tree)
         except Stopped:
             reason = STOPPED
+        except CannotImprove:
+            reason = COARSE_REFERENCE
         except KeyboardInterrupt:
             reason = INTERRUPTED
         except Exception:
             checkpoint.save(tree)
             raise
-    tree = replace(tree, reason=MET if tree.converged else reason or _ending(tree, max_depth))
+    done = tree.proved if options_of(tree.recipe).prove else tree.converged
+    tree = replace(tree, reason=MET if done else reason or _ending(tree, max_depth))
     checkpoint.save(tree)
     if tree.reason not in (MET, STOPPED):
         above = f"η = {_worst(tree).max_estimate:.2e}, above tol = {tree.settings.tol:g}"

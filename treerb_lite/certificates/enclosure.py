@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike
 from ..method.reduced import Model, ReducedModel
 from ..numerics.checks import Array
 from ..numerics.linalg import GramSchmidt, one_thread
-from .ranges import sharp_inf_sup
 
 
 class Enclosure(NamedTuple):
@@ -61,7 +60,8 @@ def enclose(model: Model, finer_model: Model, mu: ArrayLike) -> Enclosure:
             pairs = _PAIRS.setdefault(space, WeakKeyDictionary())
             pair = pairs[finer] = pairs.get(finer) or _Pair(space, finer)
             for run in np.array_split(served[rows], len(rows) // 64 + 1):
-                distance[run] = pair.norms(space.solve(points[run]), finer.solve(points[run]))
+                states = space.solve(points[run]), finer.solve(points[run])
+                distance[run] = pair.norms(*states, model.problem.coefficients(points[run]).mass)
     sharpening = _sharpening(model, points)
     doubt, own = (sharpening * each.estimate(points) for each in (finer_model, model))
     lower, upper = np.maximum(distance - doubt, 0), np.minimum(distance + doubt, own)
@@ -76,8 +76,8 @@ def _sharpening(model: Model, points: Array) -> Array:
         return np.ones(len(points))
     given, theta = problem.inf_sup(points), problem.coefficients(points)
     try:
-        automatic = sharp_inf_sup(*problem.automatic_bound.constants(theta.operator))
-    except ValueError:  # not coercive, so only the given bound holds
+        automatic = problem.automatic_bound.inf_sup(problem.automatic_bound.weights(theta), points)
+    except ValueError:  # SCM finds no bound, so only the given one holds
         return np.ones(len(points))
     return given / np.maximum(given, automatic)
 
@@ -88,20 +88,21 @@ class _Pair:
     def __init__(self, space: ReducedModel, finer: ReducedModel) -> None:
         problem = space.problem
         joint = GramSchmidt(problem.product).extend(finer.basis).extend(space.basis)
-        images = problem.mass @ joint.q
-        representers = np.reshape([problem.riesz(image) for image in images.T], images.T.shape)
+        images = np.array([(term @ joint.q).T for term in problem.masses])  # (Q_H, rank, dofs)
+        representers = [problem.riesz(image) for image in images.reshape(-1, problem.dofs)]
         self.dt, self.coordinates = problem.dt, joint.r.T
-        self.mass, self.dual = joint.q.T @ images, representers @ images
+        self.masses = images @ joint.q
+        self.duals = np.reshape(representers, images.shape)[:, None] @ images.mT
 
-    def norms(self, coarse: Array, fine: Array) -> Array:
-        """The distances, (n,), between two stacks of trajectories of coefficients."""
-        u = (
-            np.concatenate([fine, -coarse], axis=2) @ self.coordinates
-        )  # cancel, and only then square
+    def norms(self, coarse: Array, fine: Array, theta: Array) -> Array:
+        """The distances, (n,), between two stacks of reduced trajectories, for their θ_H."""
+        mass = np.tensordot(theta, self.masses, 1)
+        dual = np.tensordot(theta[:, :, None] * theta[:, None], self.duals, 2)
+        u = np.concatenate([fine, -coarse], axis=2) @ self.coordinates  # cancel before squaring
         jumps = np.diff(u, axis=1)
-        steps = np.vecdot(jumps @ (self.dual / self.dt + self.mass), jumps)
+        steps = np.vecdot(jumps @ (dual / self.dt + mass), jumps)
         steps += self.dt * np.vecdot(u[:, 1:], u[:, 1:])
-        return np.sqrt(steps.sum(axis=1) + np.vecdot(u[:, -1] @ self.mass, u[:, -1]))
+        return np.sqrt(steps.sum(axis=1) + np.vecdot((u[:, -1:] @ mass)[:, 0], u[:, -1]))
 
 
 _PAIRS: WeakKeyDictionary[ReducedModel, WeakKeyDictionary[ReducedModel, _Pair]] = (

@@ -2,22 +2,25 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..fem.mesh_problem import MeshProblem
 from ..method.reduced import Model, ReducedModel
 from ..method.round_off import NOISE
 from ..numerics import checks
+from ..numerics.affine import Coefficients
 from ..numerics.checks import Array
 from ..numerics.linalg import factorize, one_thread
+from .adjoint import Pairing, dual_coefficients, require_adjoint
+from .functionals import read_functionals
 
 
 class Certified(NamedTuple):
-    """The truth output lies in value ± bar. Each is (steps + 1,), or (n, steps + 1) for a batch."""
+    """The truth output lies in value ± bar. Time is the last axis, and a batch the first."""
 
     value: Array
     bar: Array
@@ -33,7 +36,8 @@ class Certified(NamedTuple):
 class Output:
     """The output l(u) = functional · u of a single space or a tree. Call it with μ, or a batch.
 
-    The bar is ‖l‖_H′·ηᵐ, since ``|l(eᵐ)| ≤ ‖l‖_H′‖eᵐ‖_H`` and ‖eᵐ‖_H ≤ ηᵐ.
+    Alone, its bar is ‖l‖_H′·ηᵐ, since ``|l(eᵐ)| ≤ ‖l‖_H′‖eᵐ‖_H`` and ‖eᵐ‖_H ≤ ηᵐ. A `dual`
+    corrects the value, and the bar is then ηᵐ times the dual's residual norm up to step m.
 
     Parameters
     ----------
@@ -41,67 +45,122 @@ class Output:
         The model that answers.
     functional : array_like
         An entry for each free dof; or for each dof of the mesh, as from ``problem.mean(where)``,
-        and then the Dirichlet data count too.
+        and then the Dirichlet data count too. A matrix has a row for each of k outputs, and each
+        answer then has the shape (k, steps + 1).
+    dual : ReducedModel, Tree or list, optional
+        A model of ``adjoint(problem, functional)``; for a matrix, a list with one for each row.
 
     Attributes
     ----------
-    norm : float
-        ‖l‖_H′.
+    norm : float or (k,) ndarray
+        ‖l‖_H′; if the mass varies, at the centre of the domain.
     """
 
-    def __init__(self, model: Model, functional: ArrayLike) -> None:
+    def __init__(
+        self, model: Model, functional: ArrayLike, dual: Model | Sequence[Model] | None = None
+    ) -> None:
         if not isinstance(model, Model):
             raise TypeError(f"model must be a reduced model or a tree, not {type(model).__name__}")
         self.model, problem = model, model.problem
-        vector = np.atleast_1d(np.squeeze(checks.array("functional", functional)))
-        self._lifting = None
-        if isinstance(problem, MeshProblem) and vector.shape != (problem.dofs,):
-            vector = checks.array("functional", vector, (int(problem.basis.N),))
-            self._lifting, self._of_lifting = problem.lifting, problem.lifting.vectors @ vector
-            vector = vector[problem.free]
-        self._vector = checks.array("functional", vector, (problem.dofs,))
-        self.norm = float(np.sqrt(vector @ factorize(problem.mass)(vector)))
-        self._projected: WeakKeyDictionary[ReducedModel, Array] = WeakKeyDictionary()
+        self._vectors, self._of_lifting = read_functionals(problem, functional)
+        riesz, count = factorize(problem.mass), len(self._vectors)
+        self._norms = np.sqrt([vector @ riesz(vector) for vector in self._vectors])
+        self.norm: Any = self._norms if count > 1 else float(self._norms[0])
+        self._of_initials = problem.initials @ self._vectors.T
+        self._initial_noise = NOISE * np.abs(problem.initials) @ np.abs(self._vectors.T)
+        self.duals: list[Any] = []
+        if dual is not None:
+            self.duals = list(dual) if isinstance(dual, list | tuple) else [dual]
+            if len(self.duals) != count:
+                raise ValueError(f"dual must hold {count} models, one for each row of functional")
+            for row, (each, vector) in enumerate(zip(self.duals, self._vectors)):
+                require_adjoint(f"dual[{row}]" if count > 1 else "dual", each, problem, vector)
+        self._forget()
 
     def __repr__(self) -> str:
         return f"Output of {self.model!r}"
 
     def __getstate__(self) -> dict[str, Any]:
         """Weak references cannot be pickled, and what they hold is soon computed again."""
-        return {name: value for name, value in vars(self).items() if name != "_projected"}
+        return {k: v for k, v in vars(self).items() if not isinstance(v, WeakKeyDictionary)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state, _projected=WeakKeyDictionary())
+        vars(self).update(state)
+        self._forget()
 
     @one_thread()
     def __call__(self, mu: ArrayLike) -> Certified:
-        """l(u_Nᵐ) and its error bar for m = 0 … steps, at a cost that is free of the mesh."""
+        """The value and its error bar for m = 0 … steps, at a cost that is free of the mesh."""
         problem = self.model.problem
         points, batch = problem.domain.points(mu)
         value = self._from_dirichlet_data(points)
         of_data = NOISE * np.abs(value)  # adding the Dirichlet data rounds too
-        theta, norms = problem.coefficients(points), np.empty_like(value)
+        theta, bar = problem.coefficients(points), np.empty_like(value)
+        beta = problem.inf_sup_at(points, theta)
         for space, served in self.model.by_space(points):
-            if space not in self._projected:
-                self._projected[space] = self._vector @ space.basis
             for rows, chunk in space.system.chunks(theta.rows(served)):
-                states = space.system.states(chunk)
-                value[served[rows]] += states[..., : space.dim] @ self._projected[space]
-                norms[served[rows]] = space.system.residual_norms_in_time(chunk, states)
-        bar = np.maximum(self.norm * norms / problem.inf_sup_at(points, theta)[:, None], of_data)
-        return Certified(value, bar) if batch else Certified(value[0], bar[0])
+                at = served[rows]
+                reduced, bar[at] = self._answer(space, points[at], chunk, beta[at])
+                value[at] += reduced
+        return Certified(self._shaped(value, batch), self._shaped(np.maximum(bar, of_data), batch))
 
     def truth(self, mu: ArrayLike) -> Array:
         """l(u_hᵐ), at the cost of a truth solve for each μ."""
         points, batch = self.model.problem.domain.points(mu)
         value = self._from_dirichlet_data(points)
         for row, point in enumerate(points):
-            value[row] += self.model.problem.solve(point) @ self._vector
-        return value if batch else value[0]
+            value[row] += self._vectors @ self.model.problem.solve(point).T
+        return self._shaped(value, batch)
+
+    def _answer(
+        self, space: ReducedModel, points: Array, theta: Coefficients, beta: Array
+    ) -> tuple[Array, Array]:
+        """The values and the bars, (n, k, steps + 1), at parameters that one space serves."""
+        if space not in self._projected:
+            self._projected[space] = self._vectors @ space.basis
+        states = space.system.states(theta)
+        value = self._projected[space] @ states[..., : space.dim].mT
+        eta = space.system.residual_norms_in_time(theta, states) / beta[:, None]
+        bar = self._norms[:, None] * eta[:, None]
+        if not self.duals:
+            if space.problem.mass_varies:  # a lighter body has a larger ‖l‖_H′
+                bar /= np.sqrt(space.problem.mass_bound.constants(theta.mass)[0])[:, None, None]
+            return value, bar
+        value[..., 0] = theta.initial @ self._of_initials
+        bar[..., 0] = np.abs(theta.initial) @ self._initial_noise
+        # No residual shows round-off, so no dual corrects it.
+        noise = space.system.round_off(theta, states)[:, None]
+        for k, dual in enumerate(self.duals):
+            for dual_space, rows in dual.by_space(points):
+                pairing, own = self._pairing(space, dual_space), theta.rows(rows)
+                dual_theta = dual_coefficients(own)
+                dual_states = dual_space.system.states(dual_theta)
+                z = dual_states[..., : dual_space.dim]
+                rho = dual_space.system.residual_norms_in_time(dual_theta, dual_states)
+                value[rows, k, 1:] += pairing.corrections(own, states[rows], z)
+                bar[rows, k, 1:] = (eta[rows] * rho)[:, 1:] + noise[rows] * pairing.dual_sizes(
+                    own, z
+                )
+        return value, bar
+
+    def _pairing(self, space: ReducedModel, dual: ReducedModel) -> Pairing:
+        known = self._pairings.setdefault(space, WeakKeyDictionary())
+        if dual not in known:
+            known[dual] = Pairing(space, dual)
+        return known[dual]
+
+    def _forget(self) -> None:
+        self._projected: WeakKeyDictionary[ReducedModel, Array] = WeakKeyDictionary()
+        self._pairings: WeakKeyDictionary[ReducedModel, Any] = WeakKeyDictionary()
 
     def _from_dirichlet_data(self, points: Array) -> Array:
-        levels = self.model.problem.steps + 1
-        checks.fits("the answer for this batch of mu", 2 * len(points) * levels)
-        if self._lifting is None:
-            return np.zeros((len(points), levels))
-        return self._lifting.weights(points) @ self._of_lifting
+        problem: Any = self.model.problem
+        shape = len(points), len(self._vectors), problem.steps + 1
+        checks.fits("the answer for this batch of mu", 2 * int(np.prod(shape)))
+        if self._of_lifting is None:
+            return np.zeros(shape)
+        return self._of_lifting @ problem.lifting.weights(points).mT
+
+    def _shaped(self, answers: Array, batch: bool) -> Array:
+        answers = answers if len(self._vectors) > 1 else answers[:, 0]
+        return answers if batch else answers[0]

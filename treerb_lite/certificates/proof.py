@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..fem.mesh_problem import MeshProblem
+from ..method.extensions.shift import ShiftedBound
 from ..method.problem import Problem
 from ..method.reduced import Model, ReducedModel
 from ..method.tree import Tree
@@ -108,11 +109,18 @@ def require_provable(problem: Problem) -> None:
             f"a proof covers at most {MAX_AXES} parameters that vary, and {names[MAX_AXES]} is a "
             "fourth: fix one by giving it equal ends in the Box, or do without a proof"
         )
+    if problem.mass_varies:
+        raise ValueError("a proof needs a mass that does not vary with mu: do without a proof")
     # Dirichlet data become source terms that the user never wrote, so try them under their name.
     lifted = problem.lifting.thetas if isinstance(problem, MeshProblem) else []
     center = np.zeros((1, domain.dim))
     for coefficients in (*({"a dirichlet term": t} for t in lifted), named_coefficients(problem)):
         on_discs(coefficients, domain, center, center)
+    if isinstance(problem.automatic_bound, ShiftedBound):
+        raise ValueError(
+            "a proof needs a coercive operator, and this one is not coercive without a shift: "
+            "do without a proof"
+        )
 
 
 @one_thread()

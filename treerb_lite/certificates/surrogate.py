@@ -175,7 +175,8 @@ class Approximation:
         if degrees.max() > MAX_DEGREE - 3:
             raise TooWide("the reduced solution", degrees == degrees.max())
 
-        shapes, singular, _ = np.linalg.svd(np.linalg.qr(np.hstack(samples).T, mode="r").T, False)
+        triangle = np.linalg.qr(np.hstack(samples).T, mode="r")
+        shapes, singular, _ = np.linalg.svd(np.transpose(triangle), False)
         keep = singular * tails.max() > 0.01 * max(wanted, noise) * singular.max(initial=0)
         profiles = np.linalg.qr(np.hstack([self.problem.controls, shapes[:, keep]]))[0]
         x = chebyshev.nodes(degrees)

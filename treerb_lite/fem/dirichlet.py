@@ -12,7 +12,7 @@ import skfem
 
 from ..numerics import affine
 from ..numerics.affine import Coefficient
-from ..numerics.checks import Array, Matrix
+from ..numerics.checks import Array
 from .assembly import dofs_on, is_name, nodal_values
 from .mesh_problem import Lifting
 
@@ -50,13 +50,19 @@ def hold(given: Any, basis: skfem.CellBasis, times: Array) -> tuple[Array, Lifti
 
 
 def lifting_sources(
-    lifting: Lifting, operators: Sequence[tuple[Any, ...]], mass: Matrix, free: Array, dt: float
+    lifting: Lifting, operators: Sequence[tuple[Any, ...]], mass: Any, free: Array, dt: float
 ) -> list[tuple[Any, ...]]:
-    """With u = w + θ g(t) ℓ, the equation for w gains the sources −θ δg Hℓ and −θ θ_q g A_q ℓ."""
-    terms = []
+    """With u = w + θ g(t) ℓ, the equation for w gains the sources −θ δg Hℓ and −θ θ_q g A_q ℓ.
+
+    `mass` is a matrix, or a list of terms.
+    """
+    terms, masses = [], mass if isinstance(mass, list) else [(1.0, mass)]
     for theta, vector, g in zip(lifting.thetas, lifting.vectors, lifting.controls.T, strict=True):
         if (rates := np.diff(g, prepend=g[0]) / dt).any():
-            terms.append((theta, -(mass @ vector), partial(_look_up, rates, dt)))
+            terms += [
+                (_times(theta, other), -(h @ vector), partial(_look_up, rates, dt))
+                for other, h in masses
+            ]
         terms += [
             (_times(theta, other), -(a @ vector), partial(_look_up, g, dt))
             for other, a in operators

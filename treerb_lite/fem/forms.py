@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
 import skfem
 from skfem import models
 
+from ..method.extensions.shift import least_shift
 from ..numerics import affine, checks
 from ..numerics.affine import Coefficient
 from ..numerics.box import Box
-from ..numerics.checks import Matrix
+from ..numerics.checks import Array, Matrix
 from ..numerics.linalg import is_positive_definite
 from .assembly import assemble, is_periodic, nodal_values, required_arguments
 from .dirichlet import hold, lifting_sources
@@ -37,6 +38,7 @@ def from_forms(
     steps: int = 100,
     inf_sup: Coefficient | None = None,
     continuity: Coefficient | None = None,
+    deformation: Callable[[Array, Array], Array] | None = None,
 ) -> MeshProblem:
     """The problem (∂u/∂t, v) + a(u, v; μ) = g(t) f(v; μ) on a scikit-fem basis.
 
@@ -60,11 +62,15 @@ def from_forms(
     initial : list of tuple, optional
         ``(coefficient, values)`` terms. Without them, u starts at 0.
     mass : list of tuple, optional
-        ``(number, bilinear form[, where])`` terms; ∫uv by default.
+        ``(coefficient, bilinear form[, where])`` terms; ∫uv by default.
     product : list of tuple, optional
-        The same for V; by default, the symmetric part of a at the domain's centre.
+        ``(number, bilinear form[, where])`` terms for V. By default, the symmetric part of a at
+        the domain's centre, plus enough of the mass to make it definite.
     control, final_time, steps, inf_sup, continuity : optional
         As for `Problem`.
+    deformation : callable, optional
+        ``deformation(x, mu)`` moves the mesh's points, (dimension, n), to the shape at μ. It
+        serves pictures and files alone: the forms must hold the map already.
 
     Returns
     -------
@@ -91,7 +97,10 @@ def from_forms(
     operators = _assembled("operator", operator, basis, rank=2)
     checks.integer("the number of operator terms", len(operators))
     sources = _assembled("source", source, basis, rank=1)
-    masses = _sum("mass", [(1.0, models.mass)] if mass is None else mass, basis)
+    masses = _assembled("mass", [(1.0, models.mass)] if mass is None else mass, basis, rank=2)
+    checks.integer("the number of mass terms", len(masses))
+    if not any(callable(theta) for theta, _ in masses):
+        masses = [(1.0, sum(weight * matrix for weight, matrix in masses))]
     free, lifting = hold(dirichlet, basis, np.linspace(0, final_time, steps + 1))
     lifting.weights(domain.center[None])  # a broken coefficient fails here, under its own name
     sources += lifting_sources(lifting, operators, masses, free, final_time / steps)
@@ -103,16 +112,19 @@ def from_forms(
     if product is not None:
         inner = on_free(_sum("product", product, basis))
     else:
-        thetas, matrices = zip(*operators, strict=True)
-        weights = affine.evaluate("the coefficient of operator[{}]", thetas, domain.center[None])[0]
-        inner = on_free(sum(w * (a + a.T) / 2 for w, a in zip(weights, matrices, strict=True)))
-        if not is_positive_definite(inner):  # truth solves still work, and SCM will say why not
-            inner = on_free(_sum("product", [(1, models.laplace), (1, models.mass)], basis))
+        inner = on_free(_symmetric_at_center("operator", operators, domain))
+        if not is_positive_definite(inner):
+            h = on_free(_symmetric_at_center("mass", masses, domain))
+            if (shift := least_shift(inner, h, final_time / steps, steps)) < np.inf:
+                inner = inner + shift * h
+            else:  # truth solves still work, and SCM will say why nothing else does
+                inner = on_free(_sum("product", [(1, models.laplace), (1, models.mass)], basis))
     return MeshProblem(
         basis,
         free,
         lifting,
-        mass=on_free(masses),
+        deformation=deformation,
+        mass=[(theta, on_free(matrix)) for theta, matrix in masses],
         product=inner,
         operator=[(theta, on_free(matrix)) for theta, matrix in operators],
         source=[(theta, vector[free], *g) for theta, vector, *g in sources],
@@ -174,6 +186,12 @@ def _assembled(name: str, given: Any, basis: skfem.CellBasis, rank: int) -> list
             raise TypeError(f"{name}[{q}] must be {layout}: g comes last")
         terms.append((theta, assemble(f"{name}[{q}]", basis, form, where, rank=rank), *rest))
     return terms
+
+
+def _symmetric_at_center(name: str, terms: list[tuple[Any, ...]], domain: Box) -> Matrix:
+    thetas, matrices = zip(*terms, strict=True)
+    weights = affine.evaluate(f"the coefficient of {name}[{{}}]", thetas, domain.center[None])[0]
+    return sum(w * (a + a.T) / 2 for w, a in zip(weights, matrices, strict=True))
 
 
 def _sum(name: str, given: Any, basis: skfem.CellBasis) -> Matrix:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copyreg
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -51,13 +51,37 @@ class MeshProblem(Problem):
     """
 
     def __init__(
-        self, basis: skfem.CellBasis, free: Array, lifting: Lifting | None = None, **arguments: Any
+        self,
+        basis: skfem.CellBasis,
+        free: Array,
+        lifting: Lifting | None = None,
+        *,
+        deformation: Callable[[Array, Array], Array] | None = None,
+        **arguments: Any,
     ) -> None:
         super().__init__(**arguments)
         self.basis, self.mesh, self.free = basis, basis.mesh, free
         if self.mesh.p.shape[1] > self.mesh.dofs.N:  # unused nodes at the end get no dof
             self.mesh = replace(self.mesh, doflocs=self.mesh.p[:, : self.mesh.dofs.N].copy())
         self.lifting = lifting or Lifting([], np.empty((0, basis.N)), np.empty((self.steps + 1, 0)))
+        if deformation is not None and not callable(deformation):
+            raise TypeError(f"deformation must be a function of (x, mu), not {deformation!r:.60}")
+        self.deformation = deformation
+        self._moved(self.mesh.p, self.domain.center)  # a broken function fails here
+
+    def deformed_mesh(self, mu: ArrayLike) -> skfem.Mesh:
+        """The mesh in the shape that it has at μ; `mesh` itself if there is no deformation."""
+        if self.deformation is None:
+            return self.mesh
+        return replace(self.mesh, doflocs=self._moved(self.mesh.p, mu))
+
+    def _moved(self, x: Array, mu: ArrayLike | None) -> Array:
+        if self.deformation is None:
+            return x
+        if mu is None:
+            raise ValueError("mu must be given, since the shape depends on it")
+        moved = self.deformation(x.copy(), self.domain.point(mu))
+        return np.ascontiguousarray(checks.array("the result of deformation", moved, x.shape))
 
     def field(self, u: ArrayLike, mu: ArrayLike | None = None, step: int | None = None) -> Array:
         """Values on all dofs: u on the free ones, and the Dirichlet data on the others.
@@ -133,7 +157,7 @@ class MeshProblem(Problem):
         *,
         overwrite: bool = False,
     ) -> None:
-        """Write a solution for ParaView.
+        """Write a solution for ParaView, on the shape that the mesh has at μ.
 
         Parameters
         ----------
@@ -148,7 +172,7 @@ class MeshProblem(Problem):
         values = self.field(u, mu, step)
         if values.shape[:-1] not in ((), (self.steps + 1,)):
             raise ValueError(f"u must be one field or one trajectory, not of shape {np.shape(u)}")
-        write_fields(path, self.basis, values, self.times, overwrite)
+        write_fields(path, self.basis, values, self.times, overwrite, lambda x: self._moved(x, mu))
 
 
 def _oriented(facets: Array, sides: Array | None) -> OrientedBoundary:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
@@ -39,7 +40,12 @@ MIRRORED = {  # the order of VTK's nodes that turns a cell over
 
 
 def write_fields(
-    path: str | os.PathLike[str], basis: Any, values: Array, times: Array, overwrite: bool
+    path: str | os.PathLike[str],
+    basis: Any,
+    values: Array,
+    times: Array,
+    overwrite: bool,
+    move: Callable[[Array], Array] = np.asarray,
 ) -> None:
     """One field to a .vtu file; or a row for each time to a .pvd file and a folder beside it."""
     import meshio  # here, so that `import treerb_lite` is quick
@@ -55,7 +61,7 @@ def write_fields(
     if not overwrite and (taken := next((file for file in (path, *files) if file.exists()), None)):
         raise FileExistsError(f"{taken} exists; pass overwrite=True to replace it")
 
-    points, cells, dofs = _grid(basis)
+    points, cells, dofs = _grid(basis, move)
     if values.ndim > 1:
         files[0].parent.mkdir(exist_ok=True)
         root = ElementTree.Element("VTKFile", type="Collection", version="0.1")
@@ -68,7 +74,7 @@ def write_fields(
         meshio.Mesh(points, [(ELEMENTS[type(basis.elem)], cells)], {"u": row[dofs]}).write(file)
 
 
-def _grid(basis: Any) -> tuple[Array, Array, Array]:
+def _grid(basis: Any, move: Callable[[Array], Array]) -> tuple[Array, Array, Array]:
     """The points in 3D, the positively oriented cells, and the dof at each point."""
     shape, reference, owned = ELEMENTS[type(basis.elem)], basis.elem.doflocs.T, basis.element_dofs.T
     if is_periodic(basis.mesh):  # a dof on the seam is in two places, so cells share no points
@@ -80,7 +86,7 @@ def _grid(basis: Any) -> tuple[Array, Array, Array]:
     cells = cells.reshape(owned.shape)[:, HEX_ORDER if shape == "hexahedron" else slice(None)]
     negative = basis.mapping.detDF(reference.mean(axis=1, keepdims=True), tind=basis.tind) < 0
     cells = np.where(negative, cells[:, MIRRORED[shape]], cells)
-    return np.pad(points.T, [(0, 0), (0, 3 - len(points))]), cells, dofs
+    return np.pad(move(points).T, [(0, 0), (0, 3 - len(points))]), cells, dofs
 
 
 def as_path(path: Any) -> Path:

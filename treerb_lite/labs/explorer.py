@@ -132,7 +132,7 @@ def _disk_menus() -> dict[str, Any]:
 def _tolerance_slider(root: Tree, tol: float | None) -> Any:
     """From the size of the solutions down to well below what the root reaches alone."""
     problem, picks = root.problem, root.leaves[0].history[:2]
-    norm = max(problem.norm(problem.solve(step.mu)) for step in picks)
+    norm = max(problem.norm(problem.solve(step.mu), step.mu) for step in picks)
     top = round(math.log10(norm or 1))
     reached = math.floor(math.log10(max(root.reached, 10.0 ** (top - 10))))
     if tol is None:

@@ -18,4 +18,6 @@ Module               In the paper                                               
 `round_off`          Not in the paper: the level below which η means nothing     05
 `automatic_bound`    Not in the paper: β_LB where no formula gives it            11
 ===================  ==========================================================  =======
+
+`extensions/` holds what the paper does not cover: a mass that varies, and a shift for coercivity.
 """

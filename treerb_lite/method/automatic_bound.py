@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from ..numerics.affine import Coefficients
 from ..numerics.box import Box
 from ..numerics.checks import Array, Matrix
 from ..numerics.scm import ConstantBounds, bound_constants
@@ -14,6 +15,10 @@ from .stability import beta_sharp
 
 class StabilityBound(ConstantBounds):
     """Bounds for α, σ and κ at every μ, and so for β."""
+
+    def weights(self, theta: Coefficients) -> Array:
+        """The coefficients of the terms that SCM was run on."""
+        return theta.operator
 
     def inf_sup(self, theta: Array, points: Array) -> Array:
         """β_LB at `points`, (n, p), whose coefficients are `theta`."""

@@ -50,7 +50,7 @@ def space_time_matrices(problem: Problem, mu: ArrayLike) -> tuple[Array, Array, 
     """Dense B, G_X and G_Y on flattened trajectories: b(u, v) = vᵀBu, and ‖u‖²_X = uᵀG_X u."""
     size = (checks.instance("problem", problem, Problem).steps + 1) * problem.dofs
     checks.integer("(steps + 1) × dofs of a dense space-time problem", size, most=MAX_DENSE)
-    h, x, dt = problem.mass.toarray(), problem.product.toarray(), problem.dt
+    h, x, dt = problem.mass_at(mu).toarray(), problem.product.toarray(), problem.dt
     levels = np.eye(problem.steps + 1)
     first, last = np.diag(levels[0]), np.diag(levels[-1])
     later, jumps = levels - first, np.diff(levels, axis=0)  # jumps: u ↦ uᵐ − uᵐ⁻¹

@@ -34,20 +34,21 @@ def greedy_loop(
     modes: int = 1,
     tail: float = np.inf,
     on_step: Callable[[], object] = lambda: None,
+    space: GrowingSpace | None = None,
 ) -> ReducedModel:
-    """The loop of Algorithm 2, on checked arguments."""
+    """The loop of Algorithm 2, on checked arguments. It goes on from `space`, if one is given."""
     theta = problem.coefficients(train)
     beta = problem.inf_sup_at(train, theta)
-    space = initial_space(problem)
+    space = space or initial_space(problem)
     history: list[Step] = []
     for n in itertools.count(1):
-        first_tail = enrich(space, problem.solve(mu)[1:], modes, tail)
+        first_tail = enrich(space, space.problem.solve(mu)[1:], modes, tail)
         model = ReducedModel(problem, space.projection())
         estimates = model.system.estimates(theta, beta)
         if not np.isfinite(estimates).all():
             culprit = train[np.isfinite(estimates).argmin()].tolist()
             raise ValueError(f"η is not finite at mu = {culprit}: is the operator coercive?")
-        row = estimates.argmax(keepdims=True)
+        row = np.array([estimates.argmax()])
         level = model.system.levels(theta.rows(row), beta[row])[0]
         worst = float(estimates.max())
         if n == 1:  # a first μ from outside the training set has its own level
@@ -107,9 +108,11 @@ def training_set(
 
 
 @one_thread()
-def replay(problem: Problem, history: Sequence[Step]) -> Projection:
+def replay(
+    problem: Problem, history: Sequence[Step], space: GrowingSpace | None = None
+) -> Projection:
     """Rebuild a greedy's space from its history, which spares the search for the parameters."""
-    space = initial_space(problem)
+    space = space or initial_space(problem)
     for step in history:
-        enrich(space, problem.solve(step.mu)[1:], step.dim - space.dim)
+        enrich(space, space.problem.solve(step.mu)[1:], step.dim - space.dim)
     return space.projection()

@@ -11,10 +11,10 @@ import numpy as np
 from ..numerics.box import Box
 from ..numerics.checks import Array
 from ..numerics.linalg import one_thread
-from .greedy import ROUND_OFF, exhaustion, greedy_loop, training_set
+from .greedy import ROUND_OFF, exhaustion, greedy_loop, replay, training_set
 from .offline import Projection
 from .problem import Problem
-from .reduced import Step
+from .reduced import ReducedModel, Step
 
 ROOT = "1"  # a child appends 0 for the lower half of its parent's box, or 1 for the upper
 
@@ -45,12 +45,18 @@ class Node:
         Its greedy steps. At round-off, they end with one that adds nothing.
     projection : Projection or None
         Its space, if the tree keeps bases.
+    bound : float
+        A proved bound for the error on the whole box; infinite if there is none.
+    weights : ndarray or None
+        In place of `projection`, the basis within that of a reference model.
     """
 
     label: str
     box: Box
     history: tuple[Step, ...] = field(repr=False)
     projection: Projection | None = field(default=None, repr=False)  # may go on past `dim`
+    bound: float = field(default=np.inf, repr=False)
+    weights: Array | None = field(default=None, repr=False)
 
     @property
     def dim(self) -> int:
@@ -93,12 +99,21 @@ class Recipe:
         rom = greedy_loop(
             self.problem, train, first, settings.tol, settings.n_greedy, 1, tail, on_step
         )
+        return self.node(label, rom, train)
+
+    def node(self, label: str, rom: ReducedModel, train: Array) -> Node:
+        """What the tree keeps of a greedy's result."""
         history = rom.history
         if rom.reason == ROUND_OFF and not exhaustion(self.problem, history):
             # A node has no reason of its own: a last step that adds nothing keeps it unsplit.
             worst = train[rom.estimate(train).argmax()].copy()
             history += (Step(worst, rom.dim, history[-1].max_estimate),)
-        return Node(label, box, history, rom.projection if self.keep_bases else None)
+        return Node(label, self.box(label), history, rom.projection if self.keep_bases else None)
+
+    def projection(self, node: Node) -> Projection:
+        """A node's space; rebuilt from its history if the basis was not kept."""
+        projection = node.projection or replay(self.problem, node.history)
+        return projection.truncate(self.problem, node.dim)
 
     def training_set(self, label: str) -> tuple[Array, Array]:
         """A node's training points, (train, p), and its first parameter."""

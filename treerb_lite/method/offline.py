@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,7 +18,7 @@ class Projection(NamedTuple):
     A residual is a combination of the functionals f_q, then Hξ₁, A_qξ₁, then Hξ₂, A_qξ₂, and so
     on. `residual` holds their Riesz representers in orthonormal coordinates, so the dual norm
     of a combination w is the Euclidean norm of `residual @ w`. Nothing is squared before it
-    cancels, which keeps η accurate down to round-off.
+    cancels, which keeps η accurate down to round-off. An H(μ) has a column for each term.
     """
 
     basis: Array  # Ξ, (dofs, dim)
@@ -28,10 +29,15 @@ class Projection(NamedTuple):
     initial_error: Array  # ‖e⁰‖_H is the Euclidean norm of `initial_error @ θ_0`
     residual: Array  # (rank, Q_f + dim·(1 + Q_a))
 
+    def origin(self, problem: Problem) -> tuple[Problem, Array]:
+        """What was projected, and the basis in its unknowns. A reference model overrides this."""
+        return problem, self.basis
+
     def truncate(self, problem: Problem, dim: int) -> Projection:
         """The projection on the first `dim` basis vectors."""
-        basis, mass = self.basis[:, :dim], self.mass[:dim, :dim]
-        columns = len(problem.sources) + dim * (1 + len(problem.operators))
+        problem, basis = self.origin(problem)
+        basis, mass = basis[:, :dim], self.mass[:dim, :dim]
+        columns = len(problem.sources) + dim * (len(problem.masses) + len(problem.operators))
         return Projection(
             basis,
             mass,
@@ -48,11 +54,9 @@ class GrowingSpace:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self._basis = GramSchmidt(problem.product)
-        self._residual = GramSchmidt(problem.product)
+        self._residual = self._residual_of_sources()
         self._matrices = [problem.mass, *problem.operators]
         self._projected = np.empty((len(self._matrices), 0, 0))
-        for source in problem.sources:
-            self._residual.add(problem.riesz(source))
 
     @property
     def basis(self) -> Array:
@@ -72,8 +76,8 @@ class GrowingSpace:
         old = self.dim
         new = self._basis.extend(vectors, tol=1e-13).q[:, old:]
         images = np.array([matrix @ new for matrix in self._matrices])
-        for image in images.transpose(2, 0, 1).reshape(-1, len(new)):
-            self._residual.add(self.problem.riesz(image))
+        for representers in self._representers(new):
+            self._residual.extend(np.transpose(representers))
         projected = np.empty((len(images), self.dim, self.dim))
         projected[:, :old, :old] = self._projected
         projected[:, :, old:] = self.basis.T @ images
@@ -90,6 +94,17 @@ class GrowingSpace:
             *_project_initials(self.problem, basis, mass),
             self._residual.r,
         )
+
+    def _residual_of_sources(self) -> GramSchmidt:
+        residual = GramSchmidt(self.problem.product)
+        for source in self.problem.sources:
+            residual.add(self.problem.riesz(source))
+        return residual
+
+    def _representers(self, vectors: Array) -> Iterable[Any]:
+        """For each column ξ, the Riesz representers of Hξ and of each A_qξ."""
+        terms = *self.problem.masses, *self.problem.operators
+        return ([self.problem.riesz(matrix @ vector) for matrix in terms] for vector in vectors.T)
 
 
 def _project_initials(problem: Problem, basis: Array, mass: Array) -> tuple[Array, Array]:

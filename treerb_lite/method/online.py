@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from ..numerics.checks import Array
 from ..numerics.stepping import divide, march, march_by_squaring
 from .offline import Projection
 from .problem import Problem
-from .residual import eliminate_time_derivative
+from .residual import Residual, eliminate_time_derivative
 from .round_off import allow_for
 
 CHUNK_ENTRIES = 110_000  # work on as many parameters at once as fit in the processor's cache
@@ -28,11 +29,18 @@ class ReducedSystem:
         # States are rows, so each matrix is kept transposed.
         self._operators = self.dt * projection.operators.mT.reshape(len(projection.operators), -1)
         self._right_sides = np.vstack([projection.mass.T, self.dt * projection.sources.T])
-        self._residual = eliminate_time_derivative(projection)
-        self._residual_parts = self._residual.without_zeros()
-        self._defects = problem.defects.of_states(
-            projection.basis, self.dt, len(self.controls), self._march is march_by_squaring
+        origin, basis = projection.origin(problem)
+        self._defects = origin.defects.of_states(
+            basis, self.dt, len(self.controls), self._march is march_by_squaring
         )
+
+    @cached_property
+    def _residual(self) -> Residual:
+        return eliminate_time_derivative(self.projection)
+
+    @cached_property
+    def _residual_parts(self) -> list[Residual]:
+        return self._residual.without_zeros()
 
     def states(self, theta: Coefficients) -> Array:
         """The rows (cᵐ, gᵐ) for m = 0 … M at each parameter, (n, M + 1, dim + Q_f)."""

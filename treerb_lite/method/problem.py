@@ -15,7 +15,9 @@ from ..numerics.box import Box
 from ..numerics.checks import Array, Matrix
 from ..numerics.linalg import Solver, inner_product, one_thread, squared_norms
 from ..numerics.scaling import factorize_scaled
-from .automatic_bound import StabilityBound, successive_constraints
+from .automatic_bound import StabilityBound
+from .extensions.mass_terms import MassBound, bound_mass, mass_terms
+from .extensions.shift import bound_with_least_shift
 from .round_off import Defects, find_defects
 
 
@@ -27,8 +29,10 @@ class Problem:
 
     Parameters
     ----------
-    mass, product : (dofs, dofs) matrix
-        The inner products of H and of V, symmetric positive definite.
+    mass : (dofs, dofs) matrix, or list of (coefficient, matrix)
+        The inner product of H, symmetric positive definite; or the symmetric terms of an H(μ).
+    product : (dofs, dofs) matrix
+        The inner product of V.
     operator : list of (coefficient, matrix)
         The terms of A(μ).
     domain : Box
@@ -56,12 +60,14 @@ class Problem:
         The time step.
     times : (steps + 1,) ndarray
         t⁰ … tᴹ.
+    mass : (dofs, dofs) matrix
+        H; if `mass_varies`, at the centre of the domain.
     """
 
     def __init__(
         self,
         *,
-        mass: Matrix,
+        mass: Matrix | Sequence[tuple[Coefficient, Matrix]],
         product: Matrix,
         operator: Sequence[tuple[Coefficient, Matrix]],
         domain: Box,
@@ -78,7 +84,9 @@ class Problem:
         self.steps = checks.integer("steps", steps, most=checks.MAX_STEPS)
         self.dt = self.final_time / self.steps
         self.times = np.linspace(0, self.final_time, self.steps + 1)
-        self.dofs: int = checks.matrix("mass", mass).shape[0]
+        self.mass_thetas, self.masses = mass_terms(mass)
+        self.mass_varies = any(map(callable, self.mass_thetas))
+        self.dofs: int = self.masses[0].shape[0]
         checks.fits("a trajectory of (steps + 1) × dofs", (self.steps + 1) * self.dofs)
 
         operator_terms = affine.terms("operator", operator, "(coefficient, matrix)")
@@ -95,7 +103,7 @@ class Problem:
         self.sources = self._vectors("source", source_terms)  # (Q_f, dofs)
         self.initials = self._vectors("initial", initial_terms)  # (Q_0, dofs)
         self.controls = self._controls(control, source_terms)  # g_q(tᵐ), (steps, Q_f)
-        self.mass = inner_product("mass", mass)
+        self.mass = inner_product("mass", self.mass_at(domain.center))
         self.product = inner_product("product", product, self.dofs)
 
         self._inf_sup = None if inf_sup is None else affine.coefficient("inf_sup", inf_sup)
@@ -123,9 +131,12 @@ class Problem:
         return np.array([self.solve(point) for point in points]).reshape(shape)
 
     @one_thread()
-    def integrate(self, operator: Array, source: Array, initial: Array) -> Array:
-        """Backward Euler for given values of θ_a, θ_f and θ_0, which may be complex."""
-        matrix = self.mass + self.dt * self.combine(operator)
+    def integrate(
+        self, operator: Array, source: Array, initial: Array, mass: Array | None = None
+    ) -> Array:
+        """Backward Euler for given values of θ_a, θ_f and θ_0, which may be complex, and of θ_H."""
+        h = self.mass if mass is None else affine.combine(mass, self.masses)
+        matrix = h + self.dt * self.combine(operator)
         u = np.zeros((self.steps + 1, self.dofs), np.result_type(operator, source, initial, float))
         u[0] = initial @ self.initials
         weights = self.dt * source * self.controls
@@ -133,41 +144,49 @@ class Problem:
         if krylov.pays_off(u, self.controls):  # the same result as the loop below, but sooner
             load = weights[0] @ self.sources
             if u[0].any():  # it adds changes to its start, and would keep the noise of a rough one
-                u[1], done = solve(self.mass @ u[0] + load), 1
-            done += krylov.skip_ahead(u[done:], solve, self.mass, load)
+                u[1], done = solve(h @ u[0] + load), 1
+            done += krylov.skip_ahead(u[done:], solve, h, load)
         for m, load in enumerate(weights[done:] @ self.sources, start=done + 1):
-            u[m] = solve(self.mass @ u[m - 1] + load)
+            u[m] = solve(h @ u[m - 1] + load)
         return u
 
-    def norm(self, u: ArrayLike) -> float:
-        """The X_h norm of a trajectory, (steps + 1, dofs)."""
-        return float(np.sqrt(self.norm_terms(u).sum()))
+    def norm(self, u: ArrayLike, mu: ArrayLike | None = None) -> float:
+        """The X_h norm of a trajectory, (steps + 1, dofs). It needs μ if the mass varies."""
+        return float(np.sqrt(self.norm_terms(u, mu).sum()))
 
     @one_thread()
-    def norm_terms(self, u: ArrayLike) -> Array:
+    def norm_terms(self, u: ArrayLike, mu: ArrayLike | None = None) -> Array:
         """The four terms of ‖u‖²: ΣΔt‖δuᵐ‖²_V′, ΣΔt‖uᵐ‖²_V, ΣΔt²‖δuᵐ‖²_H and ‖uᴹ‖²_H."""
         if np.iscomplexobj(u):
-            return self.norm_terms(np.real(u)) + self.norm_terms(np.imag(u))
+            return self.norm_terms(np.real(u), mu) + self.norm_terms(np.imag(u), mu)
         u = checks.array("u", u, (self.steps + 1, self.dofs))
-        rates = np.diff(u, axis=0) / self.dt
-        functionals = (self.mass @ rates.T).T
+        h, rates = self.mass_at(mu), np.diff(u, axis=0) / self.dt
+        functionals = (h @ rates.T).T
         return np.array(
             [
                 self.dt * sum(functional @ self.riesz(functional) for functional in functionals),
                 self.dt * squared_norms(u[1:], self.product).sum(),
                 self.dt**2 * np.sum(rates * functionals),
-                u[-1] @ (self.mass @ u[-1]),
+                u[-1] @ (h @ u[-1]),
             ]
         )
 
     @cached_property
     def riesz(self) -> Solver:
-        """The map r ↦ X⁻¹r from a functional, (dofs,), to its Riesz representer in V."""
+        """The map r ↦ V⁻¹r from a functional, (dofs,), to its Riesz representer in V."""
         return factorize_scaled(self.product)
 
     def operator(self, mu: ArrayLike) -> Matrix:
         """The sparse matrix A(μ)."""
         return self.combine(self.coefficients(self.domain.point(mu)[None]).operator[0])
+
+    def mass_at(self, mu: ArrayLike | None) -> Matrix:
+        """The sparse matrix H(μ)."""
+        if not self.mass_varies:
+            return self.masses[0]
+        if mu is None:
+            raise ValueError("mu must be given, since the mass depends on it")
+        return affine.combine(self._mass_weights(self.domain.point(mu)[None])[0], self.masses)
 
     def loads(self, mu: ArrayLike) -> Array:
         """The right-hand sides Σ θ_q(μ) g_q(tᵐ) f_q for m = 1 … steps, (steps, dofs)."""
@@ -176,16 +195,18 @@ class Problem:
 
     def combine(self, weights: Array) -> Matrix:
         """The sparse matrix Σ weights[q]·A_q."""
-        first, *rest = (term * weight for weight, term in zip(weights, self.operators, strict=True))
-        return sum(rest, first)
+        return affine.combine(weights, self.operators)
 
     def coefficients(self, points: Array) -> Coefficients:
-        """θ_a, θ_f and θ_0 at points, (n, p), that are known to lie in the domain."""
-        return Coefficients(
+        """θ_a, θ_f and θ_0 (and θ_H, if it varies) at points, (n, p), that lie in the domain."""
+        theta: Any = Coefficients(
             affine.evaluate("the coefficient of operator[{}]", self.operator_thetas, points),
             affine.evaluate("the coefficient of source[{}]", self.source_thetas, points),
             affine.evaluate("the coefficient of initial[{}]", self.initial_thetas, points),
         )
+        if self.mass_varies:
+            theta = affine.CoefficientsWithMass._make([*theta, self._mass_weights(points)])
+        return theta
 
     def inf_sup(self, mu: ArrayLike) -> Any:
         """β_LB(μ): a float, or (n,) for a batch."""
@@ -195,8 +216,10 @@ class Problem:
 
     def inf_sup_at(self, points: Array, theta: Coefficients) -> Array:
         """β_LB at checked points whose coefficients are at hand."""
+        if self.mass_varies:
+            self.mass_bound.require_positive(theta.mass, points)
         if self._inf_sup is None:
-            return self.automatic_bound.inf_sup(theta.operator, points)
+            return self.automatic_bound.inf_sup(self.automatic_bound.weights(theta), points)
         return _positive_values("inf_sup", self._inf_sup, points)
 
     def continuity(self, mu: ArrayLike) -> Any:
@@ -211,6 +234,11 @@ class Problem:
         return gamma if batch else float(gamma[0])
 
     @property
+    def shift(self) -> float:
+        """The λ that the automatic bound adds to make A + λH coercive; 0 if it needs none."""
+        return float(getattr(self.automatic_bound, "shift", 0)) if self.has_automatic_bound else 0.0
+
+    @property
     def has_automatic_bound(self) -> bool:
         """Whether β_LB comes from SCM, since no `inf_sup` was given."""
         return self._inf_sup is None
@@ -218,15 +246,21 @@ class Problem:
     @cached_property
     def automatic_bound(self) -> StabilityBound:
         """The bounds of the successive constraint method, computed on first use."""
-        return successive_constraints(
-            self.operators, self.product, self.domain, lambda mus: self.coefficients(mus).operator
-        )
+        return bound_with_least_shift(self)
+
+    @cached_property
+    def mass_bound(self) -> MassBound:
+        """Bounds for H(μ) in multiples of `mass`, computed on first use."""
+        return bound_mass(self.masses, self.mass, self.domain, self._mass_weights)
 
     @cached_property
     def defects(self) -> Defects:
         """What round-off leaves of each term, computed on first use."""
         with one_thread():
             return find_defects(self.mass, self.product, self.operators, self.sources, self.riesz)
+
+    def _mass_weights(self, points: Array) -> Array:
+        return affine.evaluate("the coefficient of mass[{}]", self.mass_thetas, points)
 
     def _vectors(self, name: str, terms: list[tuple[Any, ...]]) -> Array:
         rows = [checks.array(f"{name}[{q}]", t[1], (self.dofs,)) for q, t in enumerate(terms)]

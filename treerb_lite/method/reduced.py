@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from ..numerics import checks
 from ..numerics.checks import Array
 from ..numerics.linalg import one_thread, squared_norms
+from .extensions.varying_mass import VaryingMassSystem
 from .offline import GrowingSpace, Projection
 from .online import ReducedSystem
 from .problem import Problem
@@ -130,12 +131,21 @@ class ReducedModel(Model):
     @property
     def dim(self) -> int:
         """The number of basis vectors."""
-        return self.basis.shape[1]
+        return len(self.projection.mass)
+
+    @property
+    def spans_initials(self) -> bool:
+        """Whether each initial component lies in the space, so that e⁰ = 0."""
+        missed = np.square(self.projection.initial_error).sum(axis=0)
+        return bool(
+            (missed <= 1e-20 * squared_norms(self.problem.initials, self.problem.mass)).all()
+        )
 
     @cached_property
     def system(self) -> ReducedSystem:
         """The reduced equation, made on first use."""
-        return ReducedSystem(self.problem, self.projection)
+        kind = VaryingMassSystem if self.problem.mass_varies else ReducedSystem
+        return kind(self.problem, self.projection)
 
     def by_space(self, points: Array) -> Iterator[tuple[ReducedModel, Array]]:
         """This space, with the indices of all `points`."""
@@ -186,11 +196,11 @@ class ReducedModel(Model):
         return self.system.levels(theta, self.problem.inf_sup_at(points, theta))
 
     def _errors(self, points: Array) -> list[float]:
-        return [self.problem.norm(self.problem.solve(mu) - self.reconstruct(mu)) for mu in points]
+        problem = self.problem
+        return [problem.norm(problem.solve(mu) - self.reconstruct(mu), mu) for mu in points]
 
     def _effectivity_bounds(self, points: Array) -> Array:
-        missed = np.square(self.projection.initial_error).sum(axis=0)
-        if (missed > 1e-20 * squared_norms(self.problem.initials, self.problem.mass)).any():
+        if not self.spans_initials:
             raise ValueError("C_e holds only for a basis that spans the initial components")
         gamma, beta = self.problem.continuity(points), self.problem.inf_sup(points)
         return np.sqrt(2) * np.maximum(1, gamma) / beta

@@ -33,13 +33,17 @@ class Defects(NamedTuple):
     sources: Array  # (Q_f,)
     softest: Array  # λD, so that Σ λD_i u_i² ≤ ‖u‖²_V
 
+    def sizes(self, basis: Array) -> Array:
+        """The defect of each matrix for each basis vector, (3 + Q_a, dim)."""
+        return np.sqrt(self.matrices @ np.square(basis))
+
     def of_states(self, basis: Array, dt: float, steps: int, squaring: bool) -> tuple[Array, ...]:
         """s, a and B for the states z = (c, g) of a reduced model.
 
         The first adds |z|·s to the residual norm. The defect of a later one, kept up over the
         whole time, adds |z|·(a + |θ_a, θ_f| B).
         """
-        in_h, in_v, mass, *operators = np.sqrt(self.matrices @ np.square(basis))
+        in_h, in_v, mass, *operators = self.sizes(basis)
         # A leap of k ≤ M/4 steps errs as k steps do, and all in one of them: √k times the norm.
         leap = np.sqrt(max(1, steps / 4)) if squaring else 1
         no_source = np.zeros(len(self.sources))

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from ..numerics import checks
 from ..numerics.checks import Array
-from .greedy import MET, OUT_OF_STEPS, exhaustion, replay
+from .greedy import MET, OUT_OF_STEPS, exhaustion
 from .nodes import ROOT, Node, Recipe, Settings
 from .problem import Problem
 from .reduced import Model, ReducedModel
@@ -48,7 +48,8 @@ class Tree(Model):
     _spaces: dict[tuple[str, int], ReducedModel] = field(default_factory=dict, init=False)
 
     def __repr__(self) -> str:
-        return f"Tree({len(self.leaves)} leaves, max_dim={self.max_dim}, {self.reason})"
+        reason = self.reason + " and proved" * self.proved
+        return f"Tree({len(self.leaves)} leaves, max_dim={self.max_dim}, {reason})"
 
     def __getstate__(self) -> dict[str, Any]:
         """The spaces at hand are large, and a copy makes its own."""
@@ -85,6 +86,11 @@ class Tree(Model):
         return all(leaf.max_estimate <= self.settings.tol for leaf in self.leaves)
 
     @property
+    def proved(self) -> bool:
+        """Whether error ≤ tol is proved at every μ. If not, the tolerance is only sampled."""
+        return self.converged and all(leaf.bound <= self.settings.tol for leaf in self.leaves)
+
+    @property
     def reached(self) -> float:
         """The tightest tolerance that `prune` can give."""
         return max(self._least_on_path[leaf.label] for leaf in self.leaves)
@@ -101,8 +107,7 @@ class Tree(Model):
             raise ValueError(f"node {node.label} belongs to another tree")
         key = node.label, node.dim
         if (space := self._spaces.pop(key, None)) is None:
-            projection = node.projection or replay(self.problem, node.history)
-            projection = projection.truncate(self.problem, node.dim)
+            projection = self.recipe.projection(node)
             met = node.max_estimate <= self.settings.tol
             reason = MET if met else exhaustion(self.problem, node.history) or OUT_OF_STEPS
             space = ReducedModel(self.problem, projection, node.history, met, reason)
@@ -145,7 +150,8 @@ class Tree(Model):
             node = self.nodes[waiting.pop()]
             met = [n for n, step in enumerate(node.history, 1) if step.max_estimate <= tol]
             if met:
-                node = replace(node, history=node.history[: met[0]])
+                bound = node.bound if met[0] == len(node.history) else np.inf
+                node = replace(node, history=node.history[: met[0]], bound=bound)
             elif node.label + "0" in self.nodes:
                 waiting += [node.label + "1", node.label + "0"]
             nodes[node.label] = node

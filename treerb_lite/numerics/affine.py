@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from . import checks
-from .checks import Array
+from .checks import Array, Matrix
 
 Coefficient: TypeAlias = float | Callable[[Any], Any]
 
@@ -32,6 +32,23 @@ class Coefficients(NamedTuple):
     def rows(self, index: slice | Array) -> Coefficients:
         return Coefficients(self.operator[index], self.source[index], self.initial[index])
 
+    @property
+    def mass(self) -> Array:
+        """θ_H, (n, 1), of a mass that does not vary."""
+        return np.ones((len(self.operator), 1))
+
+
+class CoefficientsWithMass(NamedTuple):
+    """The same for a problem whose mass varies."""
+
+    operator: Array
+    source: Array
+    initial: Array
+    mass: Array  # θ_H, (n, Q_H)
+
+    def rows(self, index: slice | Array) -> CoefficientsWithMass:
+        return CoefficientsWithMass(*(theta[index] for theta in self))
+
 
 class Vectorized(partial[Any]):
     """Marks a coefficient that also takes n parameters at once, as the columns of a (p, n)."""
@@ -50,6 +67,12 @@ def interpolant_behind(theta: Coefficient, point: Array) -> Any:
     finally:
         interpolants_asked.reset(token)
     return asked[0] if asked else None
+
+
+def combine(weights: Array, matrices: Sequence[Matrix]) -> Matrix:
+    """The sparse matrix Σ weights[q]·matrices[q]."""
+    first, *rest = (term * weight for weight, term in zip(weights, matrices, strict=True))
+    return sum(rest, first)
 
 
 def coefficient(name: str, value: Any) -> Coefficient:

@@ -144,7 +144,26 @@ class Box:
         """
         count = checks.integer("count", count, least=2)
         checks.integer("count**d", count**self.dim, most=checks.MAX_POINTS)
-        axes = [np.linspace(0, 1, count if edge else 1) for edge in self.edges]
+        return self._tensor_grid(np.linspace(0, 1, count))
+
+    def chebyshev_grid(self, most: int) -> Array:
+        """The largest tensor grid of Chebyshev–Lobatto points, which crowd towards the faces.
+
+        Parameters
+        ----------
+        most : int
+            The grid has at most so many points. Its corners need ``2 ** d``.
+
+        Returns
+        -------
+        (n, p) ndarray
+        """
+        most = checks.integer("most", most, least=2**self.dim, most=checks.MAX_POINTS)
+        count = int(most ** (1 / self.dim) + 1e-9) if self.dim else 1
+        return self._tensor_grid((1 - np.cos(np.linspace(0, np.pi, count))) / 2)
+
+    def _tensor_grid(self, fractions: Array) -> Array:
+        axes = [fractions if edge else fractions[:1] for edge in self.edges]
         return self.from_unit(
             np.stack(np.meshgrid(*axes, indexing="ij"), -1).reshape(-1, len(axes))
         )

@@ -17,6 +17,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.sparse as sp
 
+from .affine import combine
 from .box import Box
 from .checks import Array, Matrix
 from .linalg import GramSchmidt, one_thread
@@ -28,6 +29,12 @@ PATIENCE, MODEST_AIM = 60, 1.7  # after so many refinements, a hard problem sett
 SLACK = 0.25  # what fresh points may add to the aim
 POINTS, ROUNDS = 1000, 8  # test points in a round; rounds
 MAX_REFINEMENTS = 500  # about half a minute with 30 terms
+
+
+class NotCoercive(ValueError):
+    """SCM has met a parameter, `mu`, at which the form is not positive."""
+
+    mu: Array
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -91,10 +98,12 @@ def bound_constants(
                     part.add_cells(theta)
         if _extent(symmetric.cells, theta[None])[0] <= 0 and symmetric.add_slab(theta) <= 0:
             where = [float(f"{entry:.12g}") for entry in mu]
-            raise ValueError(
+            error = NotCoercive(
                 f"operator is not coercive at mu = {where}: a(v, v) is negative there, or "
                 "zero to round-off, for some v. Check the signs, the domain and the boundary terms"
             )
+            error.mu = mu
+            raise error
 
     done, worst, aim = 0, 0.0, AIM
     for index, points in enumerate(_test_points(domain)):
@@ -133,8 +142,7 @@ class _Range:
     def add_slab(self, direction: Array) -> float:
         """Solve the eigenvalue problem of one combination. Return its lower bound."""
         direction = direction * self.used
-        first, *rest = (part * weight for weight, part in zip(direction, self.parts, strict=True))
-        low, high, vectors = self.spectrum.enclose(sum(rest, first))
+        low, high, vectors = self.spectrum.enclose(combine(direction, self.parts))
         self.slabs = np.vstack([self.slabs, [*direction, low, high]])
         found = np.array([[v @ (part @ v) for part in self.parts] for v in vectors])
         self.quotients = np.vstack([self.quotients, found, *[-found] * self.skew])

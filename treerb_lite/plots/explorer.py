@@ -70,8 +70,7 @@ def _final_state(panel: Panel, problem: Any, answer: Answer) -> None:
     """On the problem's mesh, in the shape that it has at μ; or else dof by dof."""
     if _has_vertex_values(problem):
         values = problem.field(answer.final, answer.mu, problem.steps)[problem.basis.nodal_dofs[0]]
-        shaped = hasattr(problem, "deformed_mesh")
-        field(panel, problem.deformed_mesh(answer.mu) if shaped else problem.mesh, values, "u")
+        field(panel, problem.deformed_mesh(answer.mu), values, "u")
     else:
         line(panel, np.arange(len(answer.final)), answer.final)
         panel.axes("dof", "")

@@ -1,0 +1,204 @@
+"""Our options for building a node: a grid to train on, a reference model, and a proof."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..certificates.proof import prove_box, require_provable
+from ..method.greedy import exhaustion, greedy_loop, initial_space, replay, training_set
+from ..method.nodes import ROOT, Node, Recipe, Settings
+from ..method.offline import Projection
+from ..method.problem import Problem
+from ..method.reduced import ReducedModel, Step, galerkin
+from ..numerics import checks
+from ..numerics.checks import Array
+from ..numerics.linalg import one_thread
+from ..numerics.reporting import progress_bar
+from .reference import ENOUGH, CannotImprove, Reference, extended, spread_points
+from .tolerance import absolute_tolerance
+
+
+class Options(NamedTuple):
+    """The arguments of `build_tree` that leave the paper's algorithm. These defaults keep it."""
+
+    sampling: str = "random"
+    reference: bool = False
+    prove: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class OurRecipe(Recipe):
+    """A recipe with options. A node now depends on the reference too."""
+
+    options: Options = Options()  # noqa: RUF009 - a tuple cannot change
+    reference: Reference | None = None
+
+    def training_set(self, label: str) -> tuple[Array, Array]:
+        if self.options.sampling == "random":
+            return super().training_set(label)
+        box, random = self.box(label), np.random.default_rng((self.settings.seed, int(label, 2)))
+        start = self.settings.start if label == ROOT else None
+        return training_set(box, box.chebyshev_grid(self.settings.train), start, random)
+
+    @one_thread()
+    def build(
+        self, label: str, tail: float | None = None, on_step: Callable[[], object] = lambda: None
+    ) -> Node:
+        """Algorithm 2. If a proof fails, its worst μ joins the training set as the next pick."""
+        problem, box, tol = self.problem, self.box(label), self.settings.tol
+        train, mu = self.training_set(label)
+        tail = self.tail(box) if tail is None else tail
+        space = self.reference.space() if self.reference else initial_space(problem)
+        history: list[Step] = []
+        bound = np.inf
+        while left := self.settings.n_greedy - len(history):
+            rom = greedy_loop(problem, train, mu, tol, left, 1, tail, on_step, space)
+            history += rom.history
+            if not (self.options.prove and rom.converged):
+                break
+            if (proof := prove_box(rom, box, tol)).bound <= tol:
+                bound = proof.bound
+                break
+            # The step counts as one that missed the tolerance, so `grow` and `prune` heed it.
+            missed = proof.bound if np.isfinite(proof.bound) else max(proof.attained, 1.05 * tol)
+            history[-1] = history[-1]._replace(max_estimate=missed)
+            if exhaustion(problem, history):
+                break
+            train, mu = np.vstack([train, proof.mu]), proof.mu
+        node = replace(self.node(label, replace(rom, history=tuple(history)), train), bound=bound)
+        if not self.reference:
+            return node
+        weights = space.basis[:, : space.dim * self.keep_bases].copy()
+        return replace(node, projection=None, weights=weights)
+
+    @one_thread()
+    def projection(self, node: Node) -> Projection:
+        if not self.reference or node.weights is None:
+            return super().projection(node)
+        reference = self.reference.as_it_was(len(node.weights))
+        if has_basis(node):
+            return reference.space(node.weights[:, : node.dim]).projection()
+        return replay(self.problem, node.history, reference.space())
+
+
+class TooCoarse(Exception):
+    """A node has missed the tolerance where its reference does too. No split could cure that."""
+
+    def __init__(self, recipe: OurRecipe, node: Node) -> None:
+        self.recipe, self.node = recipe, node
+
+    def mended(self) -> OurRecipe:
+        """The recipe with a reference that is fine enough on the node's box."""
+        old, tol = self.recipe.reference, self.recipe.settings.tol
+        assert old
+        train = np.vstack([spread_points(self.node.box), self.node.history[-1].mu])
+        new = extended(old.model, train, tol)
+        if new.dim == old.dim or new.model.history[-1].max_estimate > tol:
+            raise CannotImprove
+        return replace(self.recipe, reference=new)
+
+
+def accepted(recipe: Recipe, node: Node) -> Node:
+    """The node, unless it shows that the reference is too coarse."""
+    if isinstance(recipe, OurRecipe) and recipe.reference:
+        model, mu, tol = recipe.reference.model, node.history[-1].mu, recipe.settings.tol
+        # A proof uses its own β, so a failed one may need more than the reference's η shows.
+        stuck = exhaustion(recipe.problem, node.history)
+        if node.max_estimate > tol and (stuck or model.estimate(mu) > ENOUGH * tol):
+            raise TooCoarse(recipe, node)
+    return node
+
+
+def planted(recipe: Recipe) -> tuple[Recipe, Node]:
+    """The calibrated recipe, and its root."""
+    while True:
+        recipe = recipe.calibrated()
+        root = recipe.build(ROOT)
+        try:
+            return recipe, accepted(recipe, root)
+        except TooCoarse as gap:
+            try:
+                recipe = gap.mended()
+            except CannotImprove:
+                return recipe, root
+
+
+def with_reference(recipe: Recipe, progress: bool) -> Recipe:
+    """The recipe, with the reference that it asks for, fit for its tolerance on the domain."""
+    if not (isinstance(recipe, OurRecipe) and recipe.options.reference):
+        return recipe
+    problem, tol, train = recipe.problem, recipe.settings.tol, spread_points(recipe.problem.domain)
+    if tol == 0:
+        raise ValueError("tol must be positive with a reference, whose accuracy follows from it")
+    if recipe.reference:
+        model = recipe.reference.model
+        if model.spans_initials and model.estimate(train).max() <= ENOUGH * tol:
+            return recipe
+    else:
+        model = galerkin(problem, problem.initials.T)
+    with progress_bar("Reference", " solves", progress) as bar:
+        return replace(recipe, reference=extended(model, train, tol, bar.update))
+
+
+def options_of(recipe: Recipe) -> Options:
+    return recipe.options if isinstance(recipe, OurRecipe) else Options()
+
+
+def has_basis(node: Node) -> bool:
+    return bool(node.projection or (node.weights is not None and node.weights.size))
+
+
+def checked_settings(
+    problem: Problem,
+    tol: float,
+    rtol: float | None,
+    n_greedy: int,
+    zeta: float,
+    train: int,
+    start: ArrayLike | None,
+    seed: int,
+    edges: str,
+) -> Settings:
+    domain = checks.instance("problem", problem, Problem).domain
+    return Settings(
+        n_greedy=checks.integer("n_greedy", n_greedy),
+        zeta=checks.number("zeta", zeta),
+        train=checks.integer("train", train, most=checks.MAX_POINTS),
+        start=None if start is None else tuple(domain.point(start, "start").tolist()),
+        seed=checks.integer("seed", seed, least=0),
+        edges=checks.option("edges", edges, ("absolute", "relative")),
+        tol=absolute_tolerance(problem, tol, rtol),  # last, since it may solve
+    )
+
+
+def checked_recipe(
+    problem: Problem,
+    settings: Settings,
+    keep_bases: bool,
+    sampling: str,
+    reference: bool | ReducedModel,
+    prove: bool,
+) -> Recipe:
+    """The paper's recipe, unless an option asks for ours."""
+    keep_bases, given = checks.flag("keep_bases", keep_bases), None
+    if isinstance(reference, ReducedModel):
+        if reference.problem is not problem:
+            raise ValueError("reference must be built on, or loaded with, this same Problem")
+        given = Reference(reference)
+    elif not isinstance(reference, bool | np.bool_):
+        kind = type(reference).__name__
+        raise TypeError(f"reference must be True, False or a ReducedModel, not {kind}")
+    sampling = checks.option("sampling", sampling, ("random", "grid"))
+    options = Options(sampling, bool(reference), checks.flag("prove", prove))
+    if sampling == "grid" and settings.train < (corners := 2**problem.domain.dim):
+        raise ValueError(f'train must be at least {corners}, the corners, with sampling="grid"')
+    if prove:
+        require_provable(problem)
+    if options == Options():
+        return Recipe(problem, settings, keep_bases=keep_bases)
+    return OurRecipe(problem, settings, keep_bases=keep_bases, options=options, reference=given)

@@ -1,0 +1,147 @@
+"""The adjoint problem of an output, and the correction that it brings. Not in the paper.
+
+Let z solve H δzᵏ + Aᵀzᵏ = l/Δt at k = 1 and 0 after, from z⁰ = 0. Then at every step m
+
+    l(eᵐ) = Σ_{j ≤ m} Δt rʲ(z^(m−j+1)) + (e⁰, zᵐ)_H.
+
+With a reduced z in that sum, what is left is the dual residual applied to e. That is at most the
+product of the two residual norms up to step m, over the β_LB of the problem itself.
+"""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..fem.mesh_problem import Lifting, MeshProblem
+from ..method.problem import Problem
+from ..method.reduced import Model, ReducedModel
+from ..numerics import checks
+from ..numerics.affine import Coefficients
+from ..numerics.checks import Array, Matrix
+from .functionals import read_functionals
+
+P = TypeVar("P", bound=Problem)
+
+
+def adjoint(problem: P, functional: ArrayLike) -> P:
+    """The adjoint problem of one output. Reduce it as any problem, and give that to `Output`.
+
+    Parameters
+    ----------
+    problem : Problem
+        The adjoint shares its mesh, domain, time grid and inf-sup bound. Any bound made from α,
+        γ, σ or κ holds for both, since Aᵀ has the constants of A.
+    functional : array_like
+        As for `Output`, but a single one.
+
+    Returns
+    -------
+    Problem
+
+    Examples
+    --------
+    >>> import treerb_lite as rb
+    >>> block = rb.examples.thermal_block(cells=8, steps=10)
+    >>> base = block.mean("base")
+    >>> model = rb.pod_greedy(block, rtol=0.01, train=50)
+    >>> dual = rb.pod_greedy(rb.adjoint(block, base), rtol=0.01, train=50)
+    >>> plain, sharp = rb.Output(model, base), rb.Output(model, base, dual=dual)
+    >>> bool(sharp([1, 2, 3]).bar[-1] < plain([1, 2, 3]).bar[-1] / 100)
+    True
+    """
+    vectors = read_functionals(checks.instance("problem", problem, Problem), functional).on_free
+    if len(vectors) > 1:
+        raise ValueError(
+            f"functional holds {len(vectors)} outputs, and each has its own adjoint: call adjoint "
+            "on each row, and give Output a list of duals"
+        )
+    if problem.has_automatic_bound:
+        problem.automatic_bound  # noqa: B018 - computed now, so that the copy shares it
+    dual = copy.copy(problem)
+    vars(dual).pop("defects", None)
+    dual.operators = [matrix.T.tocsr() for matrix in problem.operators]
+    dual.source_thetas, dual.sources, dual.controls = [1.0], vectors, _pulse(problem)
+    dual.initial_thetas, dual.initials = [], problem.initials[:0]
+    if isinstance(dual, MeshProblem):
+        dual.lifting = Lifting([], dual.lifting.vectors[:0], dual.lifting.controls[:, :0])
+    return dual
+
+
+def require_adjoint(name: str, dual: Any, problem: Problem, vector: Array) -> None:
+    """Raise an error unless `dual` is a model of the adjoint of this problem and functional."""
+    if not isinstance(dual, Model):
+        kind = type(dual).__name__
+        raise TypeError(f"{name} must be a reduced model or a tree of rb.adjoint(…), not {kind}")
+    other, box = dual.problem, problem.domain
+    if len(other.initials) or not np.array_equal(other.controls, _pulse(other)):
+        raise ValueError(f"{name} is not the model of an adjoint: reduce rb.adjoint(…) for it")
+    same = (
+        np.array_equal(other.times, problem.times)
+        and np.array_equal([other.domain.lower, other.domain.upper], [box.lower, box.upper])
+        and other.mass_varies == problem.mass_varies
+        and _equal([other.product, *other.masses], [problem.product, *problem.masses])
+        and _equal(other.operators, [matrix.T for matrix in problem.operators])
+    )
+    if same:
+        ours, theirs = (each.coefficients(box.sample(20)) for each in (problem, other))
+        same = all(
+            np.array_equal(getattr(ours, k), getattr(theirs, k)) for k in ("operator", "mass")
+        )
+    if not same:
+        raise ValueError(f"{name} is the adjoint of another problem")
+    if not np.array_equal(other.sources, [vector]):
+        raise ValueError(f"{name} is the adjoint of another functional")
+
+
+class Pairing:
+    """The residual of one space, applied to the basis of a dual space. It needs the mesh once."""
+
+    def __init__(self, space: ReducedModel, dual: ReducedModel) -> None:
+        problem, basis, tests = space.problem, space.basis, dual.basis
+        self.dt, self.dim = problem.dt, space.dim
+        self.sources = problem.sources @ tests
+        self.operators = np.array([(term @ basis).T @ tests for term in problem.operators])
+        self.masses = np.array([(term @ basis).T @ tests for term in problem.masses])
+        self.initials = np.array([problem.initials @ (term @ tests) for term in problem.masses])
+        self.dual_masses = np.array([tests.T @ (term @ tests) for term in problem.masses])
+
+    def corrections(self, theta: Coefficients, states: Array, z: Array) -> Array:
+        """The sum for l(eᵐ), m = 1 … M, with the reduced z⁰ … zᴹ: (n, M)."""
+        c, controls = states[..., : self.dim], states[:, 1:, self.dim :]
+        mass = np.tensordot(theta.mass, self.masses, 1)
+        residuals = self.dt * (controls * theta.source[:, None]) @ self.sources
+        residuals -= self.dt * c[:, 1:] @ np.tensordot(theta.operator, self.operators, 1)
+        residuals -= np.diff(c, axis=1) @ mass
+        start = theta.initial[:, None] @ np.tensordot(theta.mass, self.initials, 1)
+        residuals[:, :1] += start - c[:, :1] @ mass  # e⁰ meets zᵐ, as r¹ does
+        sums, steps = np.zeros(residuals.shape[:2]), residuals.shape[1]
+        for j in range(steps):
+            sums[:, j:] += (z[:, 1 : steps + 1 - j] @ residuals[:, j, :, None])[..., 0]
+        return sums
+
+    def dual_sizes(self, theta: Coefficients, z: Array) -> Array:
+        """(Σ_{k ≤ m} Δt‖zᵏ‖²_V + ‖zᵐ‖²_H)^½, (n, M): what a defect of norm 1 may do to l(uᵐ)."""
+        z = z[:, 1:]
+        in_h = np.vecdot(z @ np.tensordot(theta.mass, self.dual_masses, 1), z)
+        return np.sqrt(self.dt * np.vecdot(z, z).cumsum(axis=1) + np.abs(in_h))
+
+
+def dual_coefficients(theta: Coefficients) -> Coefficients:
+    """The adjoint's coefficients, taken from the problem's own."""
+    return theta._replace(source=np.ones((len(theta.source), 1)), initial=theta.initial[:, :0])
+
+
+def _pulse(problem: Problem) -> Array:
+    return np.eye(problem.steps, 1) / problem.dt
+
+
+def _equal(matrices: Sequence[Matrix], others: Sequence[Matrix]) -> bool:
+    pairs = zip(matrices, others)
+    return len(matrices) == len(others) and all(
+        a.shape == b.shape and not (a != b).nnz for a, b in pairs
+    )
