@@ -58,9 +58,9 @@ def test_what_is_refused():
     with pytest.raises(ValueError, match=r"mass\[1\] must be symmetric"):
         rb.Problem(**given | {"mass": [(1, h), (lambda mu: mu[0], np.triu(h))]})
     for inf_sup in None, 0.01:
-        negative = rb.Problem(**given | {"mass": [(lambda mu: mu[0] - 0.2, h)], "inf_sup": inf_sup})
+        negative = given | {"mass": [(lambda mu: mu[0] - 0.2, h)], "inf_sup": inf_sup}
         with pytest.raises(ValueError, match=r"mass is not positive definite at mu = \["):
-            rb.pod_greedy(negative, train=5)
+            rb.pod_greedy(rb.Problem(**negative), train=5)
     with pytest.raises(ValueError, match="a mass that does not vary"):
         rb.prove(rb.galerkin(rb.Problem(**given), np.eye(12, 2)))
 
