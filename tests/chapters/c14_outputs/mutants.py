@@ -1,0 +1,30 @@
+"""Slips that a student might make in the solutions of chapter 14, as (old, new)."""
+
+MUTANTS = {
+    "check_stretch": [
+        ("area / width**2", "area / width"),
+        ("area / width**2", "1 / width**2"),
+        ("area / height**2", "area / width**2"),
+        ("area / width,", "area,"),
+        ("area / width,", "area / height,"),
+        ("/ width, height", "/ width, width"),
+    ],
+    "check_corrected_output": [
+        ("A.T @ z", "A @ z"),
+        ("+ z @ r", "- z @ r"),
+        (" + z @ r", ""),
+        ("np.linalg.solve(V, x)", "x"),
+        ("np.linalg.solve(V, x)", "V @ x"),
+        ("/ alpha", "/ alpha**2"),
+        ("/ alpha", "/ min(alpha, 1)"),
+    ],
+    "check_lightest_safe": [
+        ("values + bars <= limit", "values + bars < limit"),
+        ("values - bars <= limit", "values - bars < limit"),
+        ("values - bars", "values"),
+        (".all(axis=1)", ".any(axis=1)"),
+        (".all(axis=1)", "[:, -1]"),
+        ("values + bars", "values + bars.max(axis=1, keepdims=True)"),
+        ("heights[safe].min(initial=np.inf)", "np.append(heights[safe], np.inf)[0]"),
+    ],
+}

@@ -1,0 +1,1 @@
+"""Chapter 12: is a tree worth it?"""

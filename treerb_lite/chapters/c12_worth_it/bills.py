@@ -1,0 +1,40 @@
+"""What a model costs: before its first query, and for each query."""
+
+from __future__ import annotations
+
+import timeit
+from collections.abc import Callable
+from time import process_time
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...method.reduced import Model
+from ...numerics.checks import Array
+
+
+class Bill(NamedTuple):
+    """Seconds to build a model, and for one query."""
+
+    offline: float
+    online: float
+
+    def total(self, queries: Array) -> Array:
+        return self.offline + self.online * queries
+
+
+def build_and_time(build: Callable[..., Any], *arguments: Any, **options: Any) -> tuple[Any, Bill]:
+    """The model that `build` makes, and its bill."""
+    started = process_time()
+    model = build(*arguments, **options)
+    return model, Bill(process_time() - started, query_seconds(model))
+
+
+def query_seconds(model: Model) -> float:
+    """The mean over a few parameters of the quickest of a few tries, which noise spoils least."""
+    points = model.problem.domain.sample(8)
+    return float(np.mean([min(timeit.Timer(_query(model, mu)).repeat(5, 1)) for mu in points]))
+
+
+def _query(model: Model, mu: Array) -> Callable[[], object]:
+    return lambda: model.query(mu)

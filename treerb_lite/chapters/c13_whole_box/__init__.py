@@ -1,0 +1,1 @@
+"""Chapter 13: a promise for the whole box."""

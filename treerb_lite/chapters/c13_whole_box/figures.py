@@ -1,0 +1,73 @@
+"""Figures of chapter 13: where a tolerance is broken, and how a proof rules that out."""
+
+from __future__ import annotations
+
+import numpy as np
+import plotly.graph_objects as go
+
+from ...method.tree import Tree
+from ...numerics.checks import Array
+from ...plots.curves import band, level, line, points
+from ...plots.fields import heatmap
+from ...plots.panel import Panel, panels
+from ...plots.style import BLUE, GREEN, GREY, ORANGE, RED, SKY
+
+
+def rectangles(panel: Panel, cells: Array, name: str | None, color: str, **trace: object) -> None:
+    """The outlines of cells, (n, 2, 2), each given by its lower and its upper corner."""
+    x, y = cells[:, [0, 1, 1, 0, 0], 0], cells[:, [0, 0, 1, 1, 0], 1]
+    gaps = np.full((len(cells), 1), np.nan)
+    x, y = np.hstack([x, gaps]).ravel(), np.hstack([y, gaps]).ravel()
+    line(panel, x, y, name, color=color, width=1, hoverinfo="skip", **trace)  # type: ignore[arg-type]
+
+
+def leaves_and_training_points(panel: Panel, tree: Tree) -> None:
+    rectangles(panel, _boxes(tree), None, GREY)
+    train = np.vstack([tree.recipe.training_set(leaf.label)[0] for leaf in tree.leaves])
+    points(panel, *train.T, "training points", color=SKY, size=5, hoverinfo="skip")  # type: ignore[call-arg]
+    box = tree.problem.domain
+    panel.axes("direction μ₁", "speed μ₂", "", *np.transpose([box.lower, box.upper]))
+
+
+def error_maps(grid: Array, trees: dict[str, Tree], errors: list[Array]) -> go.Figure:
+    """Each tree's error over ε on a `Box.grid`, on one scale, with a cross where it exceeds 1."""
+    figure, all_panels = panels(*trees)
+    ratios = [each / tree.settings.tol for each, tree in zip(errors, trees.values())]
+    limits = 0.01, max(1, np.max(ratios))
+    for panel, tree, ratio in zip(all_panels, trees.values(), ratios):
+        x, y = np.unique(grid[:, 0]), np.unique(grid[:, 1])
+        heatmap(panel, x, y, ratio, "error / ε", log=True, limits=limits)
+        rectangles(panel, _boxes(tree), None, "white")
+        broken = grid[ratio > 1]
+        points(panel, broken[:, 0], broken[:, 1], "error above ε", color=RED, symbol="x", size=5)
+        panel.axes("direction μ₁", "speed μ₂", "", x[[0, -1]], y[[0, -1]])
+    return figure
+
+
+def enclosure(
+    x: Array, lower: Array, upper: Array, errors: Array, eta: Array, tol: float
+) -> go.Figure:
+    """The enclosure along a line of speeds, with η and the true errors."""
+    figure, (panel,) = panels("The error, from both sides", height=250)
+    band(panel, x, lower, upper, "enclosure", color=GREEN)
+    line(panel, x, eta, "η", color=ORANGE)
+    points(panel, x, errors, "true error", color=BLUE, size=5)
+    level(panel, tol, "ε", color=RED)
+    panel.axes("speed μ₂", "X norm")
+    return figure
+
+
+def proof_round(done: Array, still_open: Array, worst: Array, tol: float) -> go.Figure:
+    """The cells after some rounds, and the largest roof of each round so far."""
+    figure, (left, right) = panels("The cells of one leaf", "The highest roof", height=270)
+    rectangles(left, done, "proved", GREEN, fill="toself", fillcolor="rgba(0,158,115,0.2)")
+    rectangles(left, still_open, "to be halved", RED)
+    left.axes("direction μ₁", "speed μ₂")
+    line(right, np.arange(len(worst)), worst, color=GREEN, markers=True)
+    level(right, tol, "ε", color=RED)
+    right.axes("round", "bound for the error", "y", y_range=(tol / 2, 2 * max(worst[0], tol)))
+    return figure
+
+
+def _boxes(tree: Tree) -> Array:
+    return np.array([[leaf.box.lower, leaf.box.upper] for leaf in tree.leaves])

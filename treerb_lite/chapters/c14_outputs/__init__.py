@@ -1,0 +1,1 @@
+"""Chapter 14: outputs and shapes."""
