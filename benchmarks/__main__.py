@@ -1,4 +1,4 @@
-"""Run the benchmarks, which take about an hour and need an idle machine."""
+"""Run the benchmarks, which take about half an hour and need an idle machine."""
 
 import argparse
 
@@ -6,7 +6,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 from treerb_lite.cli import escape_unprintable
 
-from . import automatic_bound, scaling, speed, trees
+from . import automatic_bound, outputs, scaling, speed, trees
 
 PARTS = {
     "pymor": speed.against_pymor,
@@ -18,6 +18,7 @@ PARTS = {
     "reference": trees.reference,
     "forecast": trees.forecast,
     "proof": trees.proof,
+    "outputs": outputs.bars,
 }
 
 parser = argparse.ArgumentParser(description=__doc__)

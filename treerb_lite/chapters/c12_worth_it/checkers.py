@@ -48,7 +48,7 @@ def check_inherit(answer: Any) -> Verdict:
 
     rng = generator("12.2")
     small = np.array([[[1.0, 2], [0, 3]]]), np.array([1.0, 5]), np.array([[1.0], [2]])
-    cases = [(np.diag([1.0, 2]), *small)]
+    cases: list[Any] = [(np.diag([1.0, 2]), *small)]
     for size, terms, dim in (3, 2, 2), (3, 3, 3), (6, 4, 2):
         root = rng.normal(size=(size, size))
         shapes = (terms, size, size), (size,), (size, dim)

@@ -27,7 +27,7 @@ def total_times(bills: Mapping[str, Bill], most: float = 1e8) -> go.Figure:
         if bill.online < single.online and bill.offline > single.offline:
             even = np.array([(bill.offline - single.offline) / (single.online - bill.online)])
             points(panel, even, bill.total(even), "break-even with one space", color=RED, size=10)
-    ends = single.offline / 5, 2 * max(single.total(queries[-1]), 5 * single.offline)
+    ends = single.offline / 5, 2 * float(single.total(queries).max())
     panel.axes("number of queries", "total time in seconds", "xy", (1, most), ends)
     return figure
 

@@ -49,7 +49,7 @@ def check_stays_below(answer: Any) -> Verdict:
         return Counted(lambda x: height - bend / 2 * (float(x) - peak) ** 2, 300, name)
 
     rng = generator("13.3")
-    cases = [(hill(0.5, 1.25, 8), 0, 1, 8, 1), (hill(0.5, 0.75, 8), 0, 1, 8, 1)]
+    cases: list[Any] = [(hill(0.5, 1.25, 8), 0, 1, 8, 1), (hill(0.5, 0.75, 8), 0, 1, 8, 1)]
     cases += [
         (hill(0, 1, 0), 0, 1, 0, 1),
         (hill(4, 2.1, 2), 0, 3, 2, 1),

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 import plotly.graph_objects as go
 
@@ -13,18 +15,18 @@ from ...plots.panel import Panel, panels
 from ...plots.style import BLUE, GREEN, GREY, ORANGE, RED, SKY
 
 
-def rectangles(panel: Panel, cells: Array, name: str | None, color: str, **trace: object) -> None:
+def rectangles(panel: Panel, cells: Array, name: str | None, color: str, **trace: Any) -> None:
     """The outlines of cells, (n, 2, 2), each given by its lower and its upper corner."""
     x, y = cells[:, [0, 1, 1, 0, 0], 0], cells[:, [0, 0, 1, 1, 0], 1]
     gaps = np.full((len(cells), 1), np.nan)
     x, y = np.hstack([x, gaps]).ravel(), np.hstack([y, gaps]).ravel()
-    line(panel, x, y, name, color=color, width=1, hoverinfo="skip", **trace)  # type: ignore[arg-type]
+    line(panel, x, y, name, color=color, width=1, hoverinfo="skip", **trace)
 
 
 def leaves_and_training_points(panel: Panel, tree: Tree) -> None:
     rectangles(panel, _boxes(tree), None, GREY)
     train = np.vstack([tree.recipe.training_set(leaf.label)[0] for leaf in tree.leaves])
-    points(panel, *train.T, "training points", color=SKY, size=5, hoverinfo="skip")  # type: ignore[call-arg]
+    points(panel, train[:, 0], train[:, 1], "training points", color=SKY, size=5, hoverinfo="skip")
     box = tree.problem.domain
     panel.axes("direction μ₁", "speed μ₂", "", *np.transpose([box.lower, box.upper]))
 
@@ -36,11 +38,11 @@ def error_maps(grid: Array, trees: dict[str, Tree], errors: list[Array]) -> go.F
     limits = 0.01, max(1, np.max(ratios))
     for panel, tree, ratio in zip(all_panels, trees.values(), ratios):
         x, y = np.unique(grid[:, 0]), np.unique(grid[:, 1])
-        heatmap(panel, x, y, ratio, "error / ε", log=True, limits=limits)
+        heatmap(panel, x, y, ratio.clip(limits[0]), "error / ε", log=True, limits=limits)
         rectangles(panel, _boxes(tree), None, "white")
         broken = grid[ratio > 1]
         points(panel, broken[:, 0], broken[:, 1], "error above ε", color=RED, symbol="x", size=5)
-        panel.axes("direction μ₁", "speed μ₂", "", x[[0, -1]], y[[0, -1]])
+        panel.axes("direction μ₁", "speed μ₂", "", (x[0], x[-1]), (y[0], y[-1]))
     return figure
 
 
@@ -57,15 +59,20 @@ def enclosure(
     return figure
 
 
-def proof_round(done: Array, still_open: Array, worst: Array, tol: float) -> go.Figure:
+def proof_round(done: Array, still_open: Array, worst: Array, rounds: int, tol: float) -> go.Figure:
     """The cells after some rounds, and the largest roof of each round so far."""
     figure, (left, right) = panels("The cells of one leaf", "The highest roof", height=270)
     rectangles(left, done, "proved", GREEN, fill="toself", fillcolor="rgba(0,158,115,0.2)")
     rectangles(left, still_open, "to be halved", RED)
-    left.axes("direction μ₁", "speed μ₂")
+    cells = np.vstack([done, still_open])
+    low, high = cells.min(axis=(0, 1)), cells.max(axis=(0, 1))
+    margin = (high - low) / 40
+    left.axes("direction μ₁", "speed μ₂", "", *zip(low - margin, high + margin))
     line(right, np.arange(len(worst)), worst, color=GREEN, markers=True)
     level(right, tol, "ε", color=RED)
-    right.axes("round", "bound for the error", "y", y_range=(tol / 2, 2 * max(worst[0], tol)))
+    right.axes(
+        "round", "bound for the error", "y", (-0.5, rounds - 0.5), (tol / 2, 2 * max(worst[0], tol))
+    )
     return figure
 
 

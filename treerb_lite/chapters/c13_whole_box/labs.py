@@ -54,6 +54,6 @@ def proof_lab(tree: Tree) -> Lab:
         cells, _, finished = seen[-1]
         worst = np.array([bounds.max() for _, bounds, _ in seen])
         status = f"Leaf {leaf.label}. Cells proved: {len(done)}. To be halved: {sum(~finished)}."
-        return proof_round(done, cells[~finished], worst, tol), status
+        return proof_round(done, cells[~finished], worst, len(rounds), tol), status
 
     return Lab("Watch a proof", draw, {"step": player("round", 0, len(rounds) - 1, 0)})

@@ -22,8 +22,8 @@ def shapes(problem: MeshProblem, designs: Sequence[Sequence[float]]) -> go.Figur
     finals = [problem.field(problem.solve(mu)[-1]) for mu in designs]
     limits = float(np.min(finals)), float(np.max(finals))
     for panel, mu, final in zip(all_panels, designs, finals):
-        last = panel is all_panels[-1]
-        field(panel, problem.deformed_mesh(mu), final, "K", limits=limits, colorbar=last)
+        field(panel, problem.deformed_mesh(mu), final, "K", limits=limits)
+        panel.xaxis.range = -3, 3
         panel.yaxis.range = -0.6, max(design[0] for design in designs) + 0.1
     return figure
 
