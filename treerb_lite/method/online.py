@@ -20,7 +20,7 @@ CHUNK_ENTRIES = 110_000  # work on as many parameters at once as fit in the proc
 
 
 class ReducedSystem:
-    """H_N δcᵐ + A_N(μ) cᵐ = F_N(μ) gᵐ, for the coefficients cᵐ of u_Nᵐ in the basis."""
+    """H_rb δcᵐ + A_rb(μ) cᵐ = F_rb(μ) gᵐ, for the coefficients cᵐ of u_rbᵐ in the basis."""
 
     def __init__(self, problem: Problem, projection: Projection) -> None:
         self.projection, self.dt, self.controls = projection, problem.dt, problem.controls
@@ -47,7 +47,7 @@ class ReducedSystem:
         count, dim = len(theta.operator), self.dim
         matrix = (theta.operator @ self._operators).reshape(count, dim, dim)
         matrix += self._right_sides[:dim]
-        solved = divide(self._right_sides, matrix).mT  # (H_N + ΔtA_N)⁻¹[H_N, Δt f_q]
+        solved = divide(self._right_sides, matrix).mT  # (H_rb + ΔtA_rb)⁻¹[H_rb, Δt f_q]
         propagator, response = solved[..., :dim], solved[..., dim:] * theta.source[:, None]
         start = theta.initial @ self.projection.initials.T
         return self._march(propagator, response, self.controls, start)

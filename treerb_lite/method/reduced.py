@@ -67,7 +67,7 @@ class Model(ABC):
         return self._collect(mu, shape, lambda space, mus: space.solve(mus) @ space.basis.T)
 
     def estimate(self, mu: ArrayLike) -> Any:
-        """η(μ) ≥ ‖u_h(μ) − u_N(μ)‖ in the X_h norm, for any basis: a float, or (n,)."""
+        """η(μ) ≥ ‖u_h(μ) − u_rb(μ)‖ in the X_h norm, for any basis: a float, or (n,)."""
         return self._collect(mu, (), ReducedModel._estimates)
 
     def estimate_in_time(self, mu: ArrayLike) -> Array:
@@ -79,7 +79,7 @@ class Model(ABC):
         return self._collect(mu, (), ReducedModel._levels)
 
     def error(self, mu: ArrayLike) -> Any:
-        """The true error ‖u_h(μ) − u_N(μ)‖ in the X_h norm, at the cost of a truth solve."""
+        """The true error ‖u_h(μ) − u_rb(μ)‖ in the X_h norm, at the cost of a truth solve."""
         return self._collect(mu, (), ReducedModel._errors)
 
     def effectivity_bound(self, mu: ArrayLike) -> Any:

@@ -41,7 +41,7 @@ class Residual(NamedTuple):
 def eliminate_time_derivative(projection: Projection) -> Residual:
     """Write the residual in gᵐ and cᵐ alone, in as few coordinates as that needs.
 
-    The reduced equation gives δcᵐ = H_N⁻¹(F_N gᵐ − A_N cᵐ). The factor is triangular: g has the
+    The reduced equation gives δcᵐ = H_rb⁻¹(F_rb gᵐ − A_rb cᵐ). The factor is triangular: g has the
     first coordinates, and each entry of c, from the last to the first, adds Q_a more.
     """
     (terms, dim, _), sources = projection.operators.shape, projection.sources.shape[1]

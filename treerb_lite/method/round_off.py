@@ -4,8 +4,8 @@ A computed trajectory, truth or reduced, solves its equation up to a defect. Ent
 is about ε times the terms before they cancel: ε(|H||u|/Δt + Σ|θ_q||A_q||u| + Σ|θ_q g_q||f_q|).
 No residual shows it, and it causes an error as any residual does: its V′ norm over β.
 
-Its signs are unknown, so we take the worst. With D the diagonal of X, and λ the least eigenvalue
-of Xv = λDv, any functional has ‖r‖²_V′ ≤ Σ r_i²/(λD_i).
+Its signs are unknown, so we take the worst. With D the diagonal of V, and λ the least eigenvalue
+of Vv = λDv, any functional has ‖r‖²_V′ ≤ Σ r_i²/(λD_i).
 """
 
 from __future__ import annotations
@@ -87,7 +87,7 @@ def find_defects(
 
 
 def _least_eigenvalue(diagonal: Array, riesz: Solver) -> float:
-    """λ of Xv = λDv, by the inverse power method on D^-½ X D^-½."""
+    """λ of Vv = λDv, by the inverse power method on D^-½ V D^-½."""
     root = np.sqrt(diagonal)
     vector = 1 + np.random.default_rng(0).standard_normal(len(root))
     for _ in range(ITERATIONS):

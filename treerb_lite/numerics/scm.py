@@ -1,7 +1,7 @@
 """The successive constraint method (SCM): rigorous bounds for α, σ and κ.
 
 Split each A_q into a symmetric part S_q and a skew part K_q. The Rayleigh quotients
-z_q = vᵀS_q v / vᵀXv fill a set Z, on which α(μ) is the least value of θ(μ)·z and σ(μ) the largest.
+z_q = vᵀS_q v / vᵀVv fill a set Z, on which α(μ) is the least value of θ(μ)·z and σ(μ) the largest.
 The extreme eigenvalues of any one combination Σ c_q S_q confine Z to a slab, low ≤ c·z ≤ high.
 A linear programme over all slabs bounds α, and its dual solution names the Q slabs that matter.
 Those meet in a cell (a parallelepiped) around Z, which bounds α and σ at every μ. So we keep the
@@ -176,7 +176,7 @@ def _part(operator: Matrix, skew: bool) -> Matrix:
 
 
 def _closest_combination(parts: Sequence[Matrix], product: Matrix) -> Array:
-    """The c with Σ c_q S_q nearest to X. Its slab is thin, and often all that is needed."""
+    """The c with Σ c_q S_q nearest to V. Its slab is thin, and often all that is needed."""
     gram = np.array([[part.multiply(other).sum() for other in (*parts, product)] for part in parts])
     norms = np.sqrt(gram.diagonal()) + (gram.diagonal() == 0)
     return np.linalg.lstsq(gram[:, :-1] / np.outer(norms, norms), gram[:, -1] / norms)[0] / norms

@@ -1,6 +1,6 @@
-"""Proven bounds for the extreme eigenvalues of S v = λ X v, with S symmetric and X a product.
+"""Proven bounds for the extreme eigenvalues of S v = λ V v, with S symmetric and V a product.
 
-An eigensolver only suggests a bound. The proof is a factorisation: S − λX is positive definite
+An eigensolver only suggests a bound. The proof is a factorisation: S − λV is positive definite
 exactly when λ lies below every eigenvalue.
 """
 

@@ -1,6 +1,6 @@
 """The online stage for a mass that varies. The theory holds at each μ, with H = H(μ).
 
-H_N(μ)⁻¹ is not affine, so δc cannot be eliminated: the residual keeps a block for each H_q.
+H_rb(μ)⁻¹ is not affine, so δc cannot be eliminated: the residual keeps a block for each H_q.
 """
 
 from __future__ import annotations
@@ -18,7 +18,7 @@ from ..round_off import allow_for
 
 
 class VaryingMassSystem(ReducedSystem):
-    """H_N(μ) δcᵐ + A_N(μ) cᵐ = F_N(μ) gᵐ, from the H(μ)-projection of u₀."""
+    """H_rb(μ) δcᵐ + A_rb(μ) cᵐ = F_rb(μ) gᵐ, from the H(μ)-projection of u₀."""
 
     def __init__(self, problem: Problem, projection: Projection) -> None:
         super().__init__(problem, projection)
