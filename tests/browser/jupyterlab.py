@@ -100,7 +100,7 @@ def set_theme(page, theme):
     """Switch JupyterLab to "light" or "dark", and wait until the labs have followed."""
     script = "theme => jupyterapp.commands.execute('apputils:change-theme', {theme})"
     page.evaluate(script, name := f"JupyterLab {theme.title()}")
-    page.locator(f"body[data-jp-theme-name='{name}']").wait_for()
+    page.locator(f"body[data-jp-theme-name='{name}']").wait_for(state="attached")
     expect(page.locator(f".lab-figure[data-theme]:not([data-theme={theme}])")).to_have_count(0)
     page.locator("#jupyterlab-splash").wait_for(state="detached")
 

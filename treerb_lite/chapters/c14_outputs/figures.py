@@ -43,6 +43,7 @@ def safe_heights(heights: Array, answers: Mapping[str, Certified], limit: float)
     figure, all_panels = panels(*answers, height=250)
     for panel, answer in zip(all_panels, answers.values()):
         safe_height(panel, heights, answer, limit)
+        panel.yaxis.range = limit - 15, limit + 25
     return figure
 
 
@@ -53,4 +54,4 @@ def safe_height(panel: Panel, heights: Array, answer: Certified, limit: float) -
     level(panel, limit, "limit", color=RED)
     first = np.flatnonzero(answer.verdict(limit) == -1)[:1]
     points(panel, heights[first], value[first], "lightest safe", color=RED, symbol="star", size=14)
-    panel.axes("fin height L in cm", "chip temperature in K", y_range=(limit - 15, limit + 25))
+    panel.axes("fin height L in cm", "chip temperature in K", y_range=(0, 100))

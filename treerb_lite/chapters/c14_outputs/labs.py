@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import cache
+from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
@@ -46,7 +47,7 @@ def dual_lab(model: ReducedModel, functional: Array, dual: ReducedModel) -> Lab:
 
 def design_lab(output: Output) -> Lab:
     """The lightest heat sink that is certainly safe, for a fan and a limit."""
-    problem = output.model.problem
+    problem: Any = output.model.problem
     (low, weak), (high, strong) = problem.domain.lower, problem.domain.upper
     heights = np.linspace(low, high, 141)
 
@@ -57,8 +58,8 @@ def design_lab(output: Output) -> Lab:
         mu = safe[0] if len(safe) else designs[-1]
         figure, (left, right) = panels("Every height", f"Fins of {mu[0]:.2f} cm", height=260)
         safe_height(left, heights, answer, limit)
-        mesh = problem.deformed_mesh(mu)  # type: ignore[attr-defined]
-        field(right, mesh, output.model.reconstruct(mu)[-1], "K")
+        mesh = problem.deformed_mesh(mu)
+        field(right, mesh, problem.field(output.model.reconstruct(mu)[-1], mu, -1), "K")
         right.yaxis.range = -0.6, high + 0.1
         found = f"The lightest safe sink has fins of {mu[0]:.2f} cm."
         return figure, found if len(safe) else "No height is certainly safe."
