@@ -4,6 +4,8 @@ import math
 
 import numpy as np
 import pytest
+import skfem
+from skfem.models import laplace, mass
 
 import treerb_lite as rb
 from tests.textbook import assert_same_tree
@@ -85,3 +87,46 @@ def test_a_coefficient_that_cannot_be_enclosed_is_refused_before_any_work():
     problem = rb.Problem(operator=[(lambda mu: math.cos(mu[0]), [[1]])], **one)
     with pytest.raises(ValueError, match=r"operator\[0\] cannot be enclosed"):
         rb.build_tree(problem, prove=True)
+
+
+def test_a_leaf_that_is_rebuilt_as_another_space_does_not_keep_its_proof(tmp_path):
+    def heaters(imbalance):
+        """They fire in turn, so POD has a tie that round-off decides."""
+        first, second, _ = unit = np.eye(3)
+        return rb.Problem(
+            mass=1e-20 * unit,
+            product=unit,
+            operator=[(1.0, unit)],
+            source=[
+                (lambda mu: mu[0], first * (1 + imbalance), lambda t: float(t < 1.5)),
+                (1.0, second, lambda t: float(t > 1.5)),
+            ],
+            domain=rb.Box(1, 2),
+            final_time=2,
+            steps=2,
+        )
+
+    built = rb.build_tree(heaters(1e-12), 1.2, train=5, start=[1], prove=True)
+    rb.save(built, tmp_path / "tree.npz", bases=False)
+    with pytest.warns(rb.ConvergenceWarning, match="only sampled"):
+        loaded = rb.load(tmp_path / "tree.npz", heaters(-1e-12))
+    assert built.proved and not loaded.proved and loaded.error([2]) > 1.2
+
+
+def test_a_reference_is_judged_by_the_bound_of_the_proof():
+    basis = skfem.Basis(skfem.MeshLine().refined(5), skfem.ElementLineP1())
+    nearly_insulated = {
+        "operator": [(lambda mu: 0.01 * mu[0], laplace), (1e-3, mass)],
+        "source": [(1.0, lambda v, w: (w.x[0] < 0.3) * v)],
+        "product": [(0.01, laplace), (1.0, mass)],
+        "domain": rb.Box(0.5, 2),
+        "steps": 10,
+    }
+    automatic = rb.from_forms(basis, **nearly_insulated)
+    beta = 0.9 * min(rb.exact_inf_sup(automatic, mu) for mu in automatic.domain.grid(3))
+    assert beta > 100 * automatic.inf_sup([1])
+    problem = rb.from_forms(basis, **nearly_insulated, inf_sup=beta)
+    given = rb.pod_greedy(problem, 3e-4, train=20)
+    assert rb.build_tree(
+        problem, 3e-3, 1, 1e-3, 5, prove=True, reference=given, max_leaves=60
+    ).proved

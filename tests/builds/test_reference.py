@@ -141,3 +141,11 @@ def test_a_reference_of_another_problem_is_refused():
     other = rb.pod_greedy(rb.convection_diffusion(d=1, dofs=150, steps=5), 0, 1, train=3)
     with pytest.raises(ValueError, match="this same Problem"):
         rb.build_tree(DISK, reference=other)
+
+
+def test_a_reference_that_all_but_holds_the_initial_value():
+    unit = np.eye(3)
+    terms = {"operator": [(lambda mu: mu[0], unit)], "initial": [(1.0, [1, 9e-11, 0])]}
+    problem = rb.Problem(mass=unit, product=unit, **terms, domain=rb.Box(1, 2), steps=5)
+    built = rb.build_tree(problem, 1e-6, train=5, reference=rb.galerkin(problem, unit[:, :1]))
+    assert built.error([1]) <= built.estimate([1])

@@ -271,3 +271,10 @@ def test_a_goal_ends_the_work_early_and_the_mesh_is_not_needed(disk):
     assert best.attained <= easy.bound <= 3 * best.bound and len(easy.cells) < len(best.cells)
     missed = prove_box(model, box, 0.9 * best.attained)
     assert missed.bound == np.inf and missed.attained > 0.9 * best.attained
+
+
+@pytest.mark.parametrize(
+    "theta", [lambda mu: np.exp(mu).sum(), lambda mu: mu[0] + (1 if mu[1] > 0 else 2)]
+)
+def test_a_fixed_axis_serves_as_a_number_and_within_an_array(theta):
+    assert_proves(model_of(small(rb.Box([0, 1], [1, 1]), theta)), [[0.3, 1]])

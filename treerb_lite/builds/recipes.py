@@ -85,6 +85,15 @@ class OurRecipe(Recipe):
             return reference.space(node.weights[:, : node.dim]).projection()
         return replay(self.problem, node.history, reference.space())
 
+    def demand(self, points: Array) -> float:
+        """The tolerance for η at these points; a tighter one, if the proof has a poorer β."""
+        problem, tol = self.problem, self.settings.tol
+        if not self.options.prove:
+            return tol
+        theta = problem.coefficients(points)
+        shares = problem.automatic_bound.inf_sup(theta.operator, points) / problem.inf_sup(points)
+        return tol * min(1.0, float(shares.min()))
+
 
 class TooCoarse(Exception):
     """A node has missed the tolerance where its reference does too. No split could cure that."""
@@ -94,9 +103,9 @@ class TooCoarse(Exception):
 
     def mended(self) -> OurRecipe:
         """The recipe with a reference that is fine enough on the node's box."""
-        old, tol = self.recipe.reference, self.recipe.settings.tol
-        assert old
         train = np.vstack([spread_points(self.node.box), self.node.history[-1].mu])
+        old, tol = self.recipe.reference, self.recipe.demand(train)
+        assert old
         new = extended(old.model, train, tol)
         if new.dim == old.dim or new.model.history[-1].max_estimate > tol:
             raise CannotImprove
@@ -107,9 +116,10 @@ def accepted(recipe: Recipe, node: Node) -> Node:
     """The node, unless it shows that the reference is too coarse."""
     if isinstance(recipe, OurRecipe) and recipe.reference:
         model, mu, tol = recipe.reference.model, node.history[-1].mu, recipe.settings.tol
-        # A proof uses its own β, so a failed one may need more than the reference's η shows.
         stuck = exhaustion(recipe.problem, node.history)
-        if node.max_estimate > tol and (stuck or model.estimate(mu) > ENOUGH * tol):
+        if node.max_estimate > tol and (
+            stuck or model.estimate(mu) > ENOUGH * recipe.demand(mu[None])
+        ):
             raise TooCoarse(recipe, node)
     return node
 
@@ -132,12 +142,12 @@ def with_reference(recipe: Recipe, progress: bool) -> Recipe:
     """The recipe, with the reference that it asks for, fit for its tolerance on the domain."""
     if not (isinstance(recipe, OurRecipe) and recipe.options.reference):
         return recipe
-    problem, tol, train = recipe.problem, recipe.settings.tol, spread_points(recipe.problem.domain)
-    if tol == 0:
+    problem, train = recipe.problem, spread_points(recipe.problem.domain)
+    if (tol := recipe.demand(train)) == 0:
         raise ValueError("tol must be positive with a reference, whose accuracy follows from it")
     if recipe.reference:
         model = recipe.reference.model
-        if model.spans_initials and model.estimate(train).max() <= ENOUGH * tol:
+        if model.estimate(train).max() <= ENOUGH * tol:
             return recipe
     else:
         model = galerkin(problem, problem.initials.T)
@@ -189,6 +199,8 @@ def checked_recipe(
     if isinstance(reference, ReducedModel):
         if reference.problem is not problem:
             raise ValueError("reference must be built on, or loaded with, this same Problem")
+        if len(problem.initials):  # a node sees only the part of u₀ that the reference holds
+            reference = galerkin(problem, np.hstack([problem.initials.T, reference.basis]))
         given = Reference(reference)
     elif not isinstance(reference, bool | np.bool_):
         kind = type(reference).__name__

@@ -32,7 +32,10 @@ class CannotImprove(Exception):
 
 
 class Reference:
-    """A reduced model in the role of a `Problem`, with an unknown for each of its basis vectors."""
+    """A reduced model in the role of a `Problem`, with an unknown for each of its basis vectors.
+
+    Its space must hold the initial components.
+    """
 
     def __init__(self, model: ReducedModel) -> None:
         self.model, self.dim = model, model.dim
@@ -120,7 +123,7 @@ def extended(
 ) -> Reference:
     """A reference that starts with the basis of `model`, and is fit for `tol` on `train`."""
     problem, space = model.problem, GrowingSpace(model.problem)
-    space.extend(np.hstack([model.basis, problem.initials.T]))
+    space.extend(model.basis)
     worst = train[model.estimate(train).argmax()]
     return Reference(
         greedy_loop(problem, train, worst, AIM * tol, None, MODES, on_step=on_step, space=space)

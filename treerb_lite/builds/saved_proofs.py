@@ -20,7 +20,7 @@ from ..numerics.checks import Array
 from ..numerics.reporting import ConvergenceWarning
 
 CELLS = 16  # along each axis
-LOST = "the saved proof does not hold for these coefficients, so this tree is only sampled"
+LOST = "the saved proof does not hold for this problem, so this tree is only sampled"
 
 
 def signature(problem: Problem) -> Array:

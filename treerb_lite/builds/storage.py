@@ -24,7 +24,7 @@ from . import archive
 from .archive import PathLike, prefixed, section
 from .likeness import Likeness, reduced_difference
 from .recheck import rechecked
-from .recipes import Options, OurRecipe
+from .recipes import Options, OurRecipe, has_basis
 from .reference import Reference
 from .saved_proofs import has_signature, proved_again, signature
 
@@ -240,9 +240,15 @@ def _with_options(
         for key, node in tree.nodes.items()
     }
     tree = Tree(recipe, nodes, tree.reason)
-    if bounds and not (likeness.same_terms and has_signature(problem, arrays["proof/signature"])):
-        return proved_again(tree)
-    return tree
+    if not bounds:
+        return tree
+    # A basis that is rebuilt from its history may come out otherwise, where POD meets a tie.
+    same_spaces = likeness.same_terms and all(has_basis(nodes[key]) for key in bounds)
+    return (
+        tree
+        if same_spaces and has_signature(problem, arrays["proof/signature"])
+        else proved_again(tree)
+    )
 
 
 def _with_bound(problem: Problem, bound: StabilityBound) -> Problem:

@@ -55,7 +55,7 @@ def on_discs(
             mu[axis] = mu[axis] * 10**offset if box.log[axis] else mu[axis] + offset
         for q, (name, theta) in enumerate(coefficients.items()):
             try:
-                disc = _run(theta, mu.copy()) if callable(theta) else as_disc(theta)
+                disc = _run(theta, mu) if callable(theta) else as_disc(theta)
                 found[0, :, q], found[1, :, q] = disc.center, disc.radius
                 values = np.ravel([theta(point) if callable(theta) else theta for point in points])
                 if (np.abs(values - found[0, count:, q]) > found[1, count:, q]).any():
@@ -67,6 +67,14 @@ def on_discs(
 
 
 def _run(theta: Any, mu: Array) -> Disc:
+    """A fixed axis is a number, on which θ may branch; or else a disc, which `np.exp(mu)` needs."""
+    try:
+        return _watched(theta, mu.copy())
+    except TypeError:
+        return _watched(theta, np.array([as_disc(entry) for entry in mu], object))
+
+
+def _watched(theta: Any, mu: Array) -> Disc:
     """θ on discs. Catching an exception is a branch too, so watch for any in the user's code."""
     raised = []
 

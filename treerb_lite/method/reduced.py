@@ -133,14 +133,6 @@ class ReducedModel(Model):
         """The number of basis vectors."""
         return len(self.projection.mass)
 
-    @property
-    def spans_initials(self) -> bool:
-        """Whether each initial component lies in the space, so that e⁰ = 0."""
-        missed = np.square(self.projection.initial_error).sum(axis=0)
-        return bool(
-            (missed <= 1e-20 * squared_norms(self.problem.initials, self.problem.mass)).all()
-        )
-
     @cached_property
     def system(self) -> ReducedSystem:
         """The reduced equation, made on first use."""
@@ -200,7 +192,8 @@ class ReducedModel(Model):
         return [problem.norm(problem.solve(mu) - self.reconstruct(mu), mu) for mu in points]
 
     def _effectivity_bounds(self, points: Array) -> Array:
-        if not self.spans_initials:
+        missed = np.square(self.projection.initial_error).sum(axis=0)
+        if (missed > 1e-20 * squared_norms(self.problem.initials, self.problem.mass)).any():
             raise ValueError("C_e holds only for a basis that spans the initial components")
         gamma, beta = self.problem.continuity(points), self.problem.inf_sup(points)
         return np.sqrt(2) * np.maximum(1, gamma) / beta
