@@ -75,7 +75,7 @@ def test_chapter_has_the_form_of_a_class(path):
     assert re.search(r"!\[[^]]{40,}\]\(diagrams/", main), "a diagram, with alt text"
     assert main.partition("## Three quick questions")[2].count("<details>") == 3
     assert text.count("<summary><b>What to notice") == text.count("What to notice") > 0
-    words = re.sub(r"(?s)\$\$.*?\$\$|!\[.*?\]\(.*?\)|<.*?>", "", main).split()
+    words = re.sub(r"(?s)\$\$.*?\$\$|!\[.*?\]\(.*?\)|</?(details|summary|b)>", "", main).split()
     assert len(words) <= 2600 and main.count("$$") <= 2 * 12, "too much for one class"
 
 

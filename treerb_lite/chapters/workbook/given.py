@@ -32,6 +32,9 @@ class PDE(Record):
     lower: Array  # the corners of the domain
     upper: Array
 
+    def __post_init__(self) -> None:
+        self.lower, self.upper = np.array(self.lower, float), np.array(self.upper, float)
+
     def A(self, mu: ArrayLike) -> Array:
         """The matrix A(μ) = Σ θ_q(μ) A_q."""
         return np.tensordot(self.theta(np.asarray(mu, float)), self.terms, axes=1)
@@ -42,6 +45,8 @@ def from_problem(problem: Problem) -> PDE:
     checks.instance("problem", problem, Problem)
     if problem.initials.any() or any(map(callable, problem.source_thetas)):
         raise ValueError("problem must start at zero, and its source must not depend on mu")
+    if problem.mass_varies:
+        raise ValueError("problem must have a mass that does not depend on mu")
     box = problem.domain
     return PDE(
         H=problem.mass.toarray(),
