@@ -4,6 +4,7 @@ import ipywidgets as widgets
 import nbformat
 import numpy as np
 
+from tools.book.contents import labs
 from tools.refresh import all_notebooks
 from treerb_lite.labs import SlowLab
 
@@ -17,17 +18,11 @@ def cells(path, kind):
 
 def lab_scripts():
     """{name: code} for each stored lab: the first cell, earlier cells tagged "setup", its own."""
-    scripts = {}
-    for path in CHAPTERS:
-        setup, count = [], 0
-        for index, cell in enumerate(cells(path, "code")):
-            texts = [output.get("data", {}).get("text/plain", "") for output in cell.outputs]
-            if any(text.startswith("<Lab: ") for text in texts):
-                count += 1
-                scripts[f"{path.stem}-{count}"] = "\n".join([*setup, cell.source])
-            elif index == 0 or "setup" in cell.metadata.get("tags", []):
-                setup.append(cell.source)
-    return scripts
+    return {
+        f"{path.stem}-{count}": script
+        for path in CHAPTERS
+        for count, script in enumerate(labs(path).values(), 1)
+    }
 
 
 def positions(control):

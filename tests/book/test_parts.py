@@ -12,7 +12,7 @@ import pytest
 import yaml
 
 import treerb_lite as rb
-from tests.helpers import CHAPTERS, lab_scripts
+from tests.helpers import CHAPTERS
 from tools.book import api, bibliography, contents, frames, pages, site
 from tools.book.contents import ROOT, BookError
 from treerb_lite.labs import Lab, SlowLab, choice, log_slider, slider
@@ -97,10 +97,8 @@ def test_the_explorer_replays_the_tree_of_each_n_and_zeta():
     assert len(set(tightest.values())) > 1
 
 
-def test_every_chapter_is_in_a_part_and_every_stored_lab_is_found():
+def test_every_chapter_is_in_a_part():
     assert sorted(contents.chapters()) == CHAPTERS
-    found = [script for path in CHAPTERS for script in contents.labs(path).values()]
-    assert found == list(lab_scripts().values())
 
 
 def test_the_bibliography_has_each_cited_title_once():

@@ -10,7 +10,7 @@ from weakref import WeakValueDictionary
 
 import ipywidgets as widgets
 
-from . import hotline
+from .hotline import connect
 from .lab import Click, Lab
 
 PAUSE = 0.4  # seconds from one redraw to the next: any faster, and the browser falls behind
@@ -84,7 +84,7 @@ class SlowLab(Lab):
             previous.stop()
         self._by_title[title] = self
         super().__init__(title, draw, controls, on_click, groups=groups)
-        hotline.connect(self._start_button, self._stop_button, self._canvas, *controls.values())
+        connect(self._start_button, self._stop_button, self._canvas, *controls.values())
 
     @property
     def running(self) -> bool:
