@@ -19,7 +19,8 @@ from ..method.problem import Problem
 from ..method.reduced import ReducedModel
 from ..method.tree import Tree
 from ..numerics import checks
-from .recipes import checked_recipe, checked_settings, planted, with_reference
+from .arguments import checked_recipe, checked_settings
+from .recipes import planted, with_reference
 from .tree_build import DEFAULT_TOL
 
 FEWEST_PATHS, MOST_PATHS = 4, 32

@@ -7,20 +7,16 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from ..certificates.proof import prove_box, require_provable
+from ..certificates.proof import prove_box
 from ..method.greedy import exhaustion, greedy_loop, initial_space, replay, training_set
-from ..method.nodes import ROOT, Node, Recipe, Settings
+from ..method.nodes import ROOT, Node, Recipe
 from ..method.offline import Projection
-from ..method.problem import Problem
-from ..method.reduced import ReducedModel, Step, galerkin
-from ..numerics import checks
+from ..method.reduced import Step, galerkin
 from ..numerics.checks import Array
 from ..numerics.linalg import one_thread
 from ..numerics.reporting import progress_bar
 from .reference import ENOUGH, CannotImprove, Reference, extended, spread_points
-from .tolerance import absolute_tolerance
 
 
 class Options(NamedTuple):
@@ -161,56 +157,3 @@ def options_of(recipe: Recipe) -> Options:
 
 def has_basis(node: Node) -> bool:
     return bool(node.projection or (node.weights is not None and node.weights.size))
-
-
-def checked_settings(
-    problem: Problem,
-    tol: float,
-    rtol: float | None,
-    n_greedy: int,
-    zeta: float,
-    train: int,
-    start: ArrayLike | None,
-    seed: int,
-    edges: str,
-) -> Settings:
-    domain = checks.instance("problem", problem, Problem).domain
-    return Settings(
-        n_greedy=checks.integer("n_greedy", n_greedy),
-        zeta=checks.number("zeta", zeta),
-        train=checks.integer("train", train, most=checks.MAX_POINTS),
-        start=None if start is None else tuple(domain.point(start, "start").tolist()),
-        seed=checks.integer("seed", seed, least=0),
-        edges=checks.option("edges", edges, ("absolute", "relative")),
-        tol=absolute_tolerance(problem, tol, rtol),  # last, since it may solve
-    )
-
-
-def checked_recipe(
-    problem: Problem,
-    settings: Settings,
-    keep_bases: bool,
-    sampling: str,
-    reference: bool | ReducedModel,
-    prove: bool,
-) -> Recipe:
-    """The paper's recipe, unless an option asks for ours."""
-    keep_bases, given = checks.flag("keep_bases", keep_bases), None
-    if isinstance(reference, ReducedModel):
-        if reference.problem is not problem:
-            raise ValueError("reference must be built on, or loaded with, this same Problem")
-        if len(problem.initials):  # a node sees only the part of u₀ that the reference holds
-            reference = galerkin(problem, np.hstack([problem.initials.T, reference.basis]))
-        given = Reference(reference)
-    elif not isinstance(reference, bool | np.bool_):
-        kind = type(reference).__name__
-        raise TypeError(f"reference must be True, False or a ReducedModel, not {kind}")
-    sampling = checks.option("sampling", sampling, ("random", "grid"))
-    options = Options(sampling, bool(reference), checks.flag("prove", prove))
-    if sampling == "grid" and settings.train < (corners := 2**problem.domain.dim):
-        raise ValueError(f'train must be at least {corners}, the corners, with sampling="grid"')
-    if prove:
-        require_provable(problem)
-    if options == Options():
-        return Recipe(problem, settings, keep_bases=keep_bases)
-    return OurRecipe(problem, settings, keep_bases=keep_bases, options=options, reference=given)

@@ -13,7 +13,7 @@ from ..method.reduced import ReducedModel
 from ..numerics import checks
 from ..numerics.linalg import one_thread
 from ..numerics.reporting import ConvergenceWarning, progress_bar, round_off_note
-from .tolerance import Default, absolute_tolerance
+from .arguments import Default, absolute_tolerance
 
 DEFAULT_TOL = Default(1e-4)
 

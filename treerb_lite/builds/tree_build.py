@@ -20,20 +20,18 @@ from ..method.tree import Tree
 from ..numerics import checks
 from ..numerics.reporting import ConvergenceWarning, progress_bar, round_off_note
 from .archive import PathLike
+from .arguments import Default, absolute_tolerance, checked_recipe, checked_settings
 from .checkpoints import Checkpoint
 from .parallel import Builder, Stopped
 from .recheck import node_level
 from .recipes import (
     TooCoarse,
     accepted,
-    checked_recipe,
-    checked_settings,
     options_of,
     planted,
     with_reference,
 )
 from .reference import CannotImprove
-from .tolerance import Default, absolute_tolerance
 
 STOPPED = "the build was stopped"
 INTERRUPTED = "the build was interrupted"

@@ -51,7 +51,7 @@ def enclose(model: Model, finer_model: Model, mu: ArrayLike) -> Enclosure:
     for name, given in (("model", model), ("finer_model", finer_model)):
         if not isinstance(given, Model):
             raise TypeError(f"{name} must be a reduced model or a tree, not {type(given).__name__}")
-    if finer_model.problem is not model.problem:
+    if finer_model.problem.operators is not model.problem.operators:  # `load` may copy a problem
         raise ValueError("finer_model must be built on, or loaded with, the same Problem as model")
     points, batch = model.problem.domain.points(mu)
     distance = np.empty(len(points))

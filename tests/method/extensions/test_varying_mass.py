@@ -57,6 +57,8 @@ def test_what_is_refused():
         rb.Problem(**given).norm(np.zeros((8, 12)))
     with pytest.raises(ValueError, match=r"mass\[1\] must be symmetric"):
         rb.Problem(**given | {"mass": [(1, h), (lambda mu: mu[0], np.triu(h))]})
+    with pytest.raises(TypeError, match=r"mass must be a list of \(coefficient, matrix\)"):
+        rb.Problem(**given | {"mass": (lambda mu: mu[0], h)})
     for inf_sup in None, 0.01:
         negative = given | {"mass": [(lambda mu: mu[0] - 0.2, h)], "inf_sup": inf_sup}
         with pytest.raises(ValueError, match=r"mass is not positive definite at mu = \["):

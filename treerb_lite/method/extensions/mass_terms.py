@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
+import scipy.sparse as sp
 
 from ...numerics import affine, checks
 from ...numerics.affine import Coefficient
@@ -56,4 +57,6 @@ def _is_list_of_terms(mass: Any) -> bool:
     """A matrix too may be a list of lists, but each of its entries is a number."""
     rows = mass if isinstance(mass, list | tuple) else []
     entries = (entry for row in rows if isinstance(row, list | tuple) for entry in row)
+    if any(callable(row) or sp.issparse(row) for row in rows):  # one bare term, which is refused
+        return True
     return any(callable(entry) or np.ndim(entry) > 0 for entry in entries)
