@@ -108,6 +108,7 @@ def check(
     atol: float = 0.0,
     canonical: Function | None = None,
     entrywise: bool = False,
+    traps: Mapping[str, Sequence[Any]] | None = None,
 ) -> Verdict:
     """Compare ``answer(*case)`` with ``reference(*case)`` for each case. It never raises for it.
 
@@ -120,10 +121,17 @@ def check(
         × the same entry.
     canonical : function
         ``canonical(result, *case)`` removes what is free in a result, such as a mode's sign.
+    traps : dict
+        {hint: a case that only one mistake fails}. These are judged after all the other cases.
     """
     trials = _trials(exercise, answer, cases)
     if isinstance(trials, Verdict):
         return trials
+    trapped = []
+    for hint, case in (traps or {}).items():
+        if isinstance(tried := _trials(exercise, answer, [case]), Verdict):
+            return tried
+        trapped.append((hint, tried[0]))
 
     def fault(trial: _Trial, function: Function) -> str:
         got, expected = trial.result, _call(function, _copies(trial.case))
@@ -142,13 +150,14 @@ def check(
             return not any(fault(trial, mistake) for trial in trials)
         return False
 
-    for trial in trials:
+    for trap, trial in [*(("", trial) for trial in trials), *trapped]:
         if found := fault(trial, reference):
             hints = (hint for hint, mistake in (mistakes or {}).items() if is_made(mistake))
             label = "one right answer" if canonical else "expected"
             right = f"{label}: {shown(_call(reference, _copies(trial.case)))}"
-            return _rejection(exercise, answer, trial, next(hints, found), right)
-    return Verdict(exercise, CORRECT, f"All {len(trials)} tests pass.")
+            hint = f"{found.rstrip('.')}. {trap}" if trap else next(hints, found)
+            return _rejection(exercise, answer, trial, hint, right)
+    return Verdict(exercise, CORRECT, f"All {len(trials) + len(trapped)} tests pass.")
 
 
 def judge(exercise: str, answer: Any, cases: Iterable[Sequence[Any]], fault: Function) -> Verdict:

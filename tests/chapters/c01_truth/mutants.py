@@ -32,5 +32,6 @@ MUTANTS = {
         ("steps=50", "steps=51"),
         ("(1.0, f)", "(1.0, H @ f)"),
         ("mass=H", "mass=2 * H"),
+        ("steps=50", "steps=50, inf_sup=1.0"),
     ],
 }

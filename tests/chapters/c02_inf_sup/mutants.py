@@ -30,5 +30,6 @@ MUTANTS = {
         ("/ beta", "/ beta**2"),
         ("/ beta", "/ min(beta, 1)"),
         ("loads - ", "loads[0] - "),
+        ("u0 - w[0]", "abs(u0 - w[0])"),
     ],
 }

@@ -12,6 +12,9 @@ MUTANTS = {
         (".sum()", ".max(initial=0)"),
         ("return n", "return min(n, len(eigenvalues) - 1)"),
         ("> threshold", "> threshold * np.sqrt(M * eigenvalues.sum())"),
+        ("> threshold", "> threshold + 1e-8"),
+        ("eigenvalues[n:].sum()", "max(eigenvalues.sum() - eigenvalues[:n].sum(), 0)"),
+        ("np.sqrt(M * eigenvalues[n:].sum())", "tails(eigenvalues, M)[n]"),
     ],
     "check_pod_by_svd": [
         ("W @ L", "W @ L.T"),

@@ -11,6 +11,7 @@ MUTANTS = {
         ("np.sqrt(new @ V @ new)", "np.linalg.norm(new)"),
         ("np.sqrt(new @ V @ new)", "np.sqrt(snapshot @ V @ snapshot)"),
         ("np.sqrt(new @ V @ new)", "(np.sqrt(new @ V @ new) + 1e-12)"),
+        ("np.diff(eta**2)", "np.diff(np.r_[0, eta[1:]] ** 2)"),
     ],
     "check_pod_greedy": [
         ("problem.initials.T", "problem.initials[:1].T"),
@@ -27,5 +28,6 @@ MUTANTS = {
         ("estimates.max() <= tol", "estimates.max() <= 1.01 * tol"),
         ("estimates.max() <= tol", "rom.error(train).max() <= tol"),
         ("estimates.max() <= tol", "estimates.max() <= tol or rom.dim >= max_steps"),
+        ("return rom.dim,", "return len(problem.initials) + (_ + 1) * modes,"),
     ],
 }

@@ -29,7 +29,7 @@ def test_pod_greedy_checker():
         return rom.dim, rom.history[-1].max_estimate
 
     def ever_longer(problem, train, tol, max_steps, modes):
-        results = [package(problem, train, 0, n + 1, modes) for n in range(max_steps)]
+        results = [variant(problem, train, 0, n + 1, modes) for n in range(max_steps)]
         return next((result for result in results if result[1] <= tol), results[-1])
 
     def unscaled(problem, train, tol, max_steps, modes):
@@ -60,8 +60,9 @@ def test_pod_greedy_checker():
         "Pick by η": partial(variant, by="error"),
         "several components": partial(variant, components=1),
         "not V-orthonormal": unscaled,
-        "one step too many": lambda p, e, tol, n, modes: package(p, e, tol, n + 1, modes),
-        "Stop as soon": lambda p, e, _, n, modes: package(p, e, 0, n, modes),
-        "Keep `modes`": lambda p, e, tol, n, _: package(p, e, tol, n, 1),
+        "one step too many": lambda p, e, tol, n, modes: variant(p, e, tol, n + 1, modes),
+        "Stop as soon": lambda p, e, _, n, modes: variant(p, e, 0, n, modes),
+        "Keep `modes`": lambda p, e, tol, n, _: variant(p, e, tol, n, 1),
+        "Write the loop yourself": package,
     }
-    assert_checker_works(check_pod_greedy, [package, ever_longer, variant], wrong)
+    assert_checker_works(check_pod_greedy, [ever_longer, variant], wrong)

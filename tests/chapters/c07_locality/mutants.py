@@ -9,6 +9,10 @@ MUTANTS = {
         ("<= n", "< n"),
         ("max(p for", "max(p - 1 for"),
         ("range(1, n + 1)", "range(1, 20)"),
+        (
+            "max(p for p in range(1, n + 1) if math.comb(p - 1 + d, d) <= n)",
+            "small_boxes.taylor_order(n, d)",
+        ),
     ],
     "check_next_coefficient": [
         ("-previous", "previous"),
@@ -27,5 +31,7 @@ MUTANTS = {
         ("squares[n:].sum()", "squares[n]"),
         ("squares[n:].sum()", "squares[n:].mean()"),
         ("return np.sqrt", "return abs"),
+        ("squares[n:]", "squares[n - len(squares) :]"),
+        ("squares[n:].sum()", "np.cumsum(squares[::-1])[::-1][n]"),
     ],
 }

@@ -29,6 +29,8 @@ MUTANTS = {
         ("error(worst)", "max(map(error, points))"),
         ("error(worst)", "[error(mu) for mu in points][estimates.argmax()]"),
         ("error(worst)", "error(points)[estimates.argmax()]"),
+        ("estimates.argmax()", "points[:, 1].argmax()"),
+        ("np.mean(estimates > tol)", "round(np.mean(estimates > tol), 2)"),
     ],
     "check_local_rb": [
         ("box.edges.argmax()", "len(box.edges) - 1 - box.edges[::-1].argmax()"),

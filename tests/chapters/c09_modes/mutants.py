@@ -10,6 +10,8 @@ MUTANTS = {
         ("> threshold", ">= threshold and i < M"),
         ("> threshold", "> threshold + 1e-8"),
         ("return i", "return i + 1"),
+        ("M * eigenvalues", "np.count_nonzero(eigenvalues) * eigenvalues"),
+        ("eigenvalues[i:].sum()", "max(eigenvalues.sum() - eigenvalues[:i].sum(), 0)"),
     ],
     "check_threshold": [
         ("np.count_nonzero(root_edges)", "len(root_edges)"),
@@ -32,5 +34,9 @@ MUTANTS = {
         ("np.log(edges), np.log(estimates)", "np.log(edges[-2:]), np.log(estimates[-2:])"),
         ("1)[0]", "1)[1]"),
         ("return np", "return -np"),
+        (
+            "np.polyfit(np.log(edges), np.log(estimates), 1)",
+            "abs(np.polyfit(np.log(edges), np.log(estimates), 1))",
+        ),
     ],
 }

@@ -28,5 +28,8 @@ MUTANTS = {
         ('"train": 100', '"train": 30'),
         ("tol=0.01", "tol=0.1"),
         (", zeta=5", ""),
+        ('"train": 100', '"train": 100, "sampling": "grid"'),
+        ('"train": 100', '"train": 100, "reference": True'),
+        ("d=1, ", ""),
     ],
 }

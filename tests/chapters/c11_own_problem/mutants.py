@@ -9,6 +9,7 @@ MUTANTS = {
         ("A @ now", "now @ A"),
         ("- A @", "+ A @"),
         ("[free]", ""),
+        ("[free]", "[now == 0]"),
     ],
     "check_risk": [
         ("> limit", ">= limit"),
@@ -21,6 +22,7 @@ MUTANTS = {
         ("(value + sign * bar).max(axis=1)", "value.max(axis=1) + sign * bar[:, -1]"),
         ("(value + sign", "(abs(value) + sign"),
         ("np.mean", "np.sum"),
+        ("> limit", "> limit + 1e-6"),
     ],
     "check_least_cooling": [
         ("return high", "return low"),
@@ -33,6 +35,7 @@ MUTANTS = {
         ("(value + bar).max()", "(value + bar)[-1]"),
         ("(value + bar).max()", "value.max() + bar.max()"),
         ("<= limit", "<= 50"),
+        ("(value + bar).max()", "(value + bar)[value.argmax()]"),
     ],
     "check_final_temperature": [
         ("steps=steps", "steps=30"),

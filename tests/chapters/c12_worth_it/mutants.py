@@ -9,6 +9,9 @@ MUTANTS = {
         ("int(np.floor(tie)) + 1", "tie"),
         ("(build_tree - build_space)", "build_tree"),
         ("(query_space - query_tree)", "query_space"),
+        ("int(np.floor(tie)) + 1", "int(np.ceil(tie + 1e-3))"),
+        (">= query_space", ">= query_space - 1e-6"),
+        ("int(np.floor(tie)) + 1", "int(np.floor(tie)) + 1 if tie < 1e6 else np.inf"),
     ],
     "check_inherit": [
         ("W.T @ A_ref @ W", "W.T @ A_ref.mT @ W"),

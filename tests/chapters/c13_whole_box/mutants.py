@@ -8,6 +8,7 @@ MUTANTS = {
         ("np.minimum(distance + eta_fine, eta)", "eta"),
         ("distance + eta_fine", "np.hypot(distance, eta_fine)"),
         ("distance - eta_fine", "distance - eta"),
+        ("np.minimum(distance + eta_fine, eta)", "np.clip(eta, distance, distance + eta_fine)"),
     ],
     "check_stays_below": [
         ("/ 8", "/ 16"),
@@ -18,6 +19,11 @@ MUTANTS = {
         ("top > tol", "top >= tol"),
         ("return all(", "return any("),
         ("<= tol", "<= tol + 1e-3"),
+        ("max(f(low), f(high))", "max(abs(f(low)), abs(f(high)))"),
+        (
+            "[(low, middle), (middle, high)]",
+            "[(low, middle) if f(low) > f(high) else (middle, high)]",
+        ),
     ],
     "check_disc_product": [
         (" + x_radius * y_radius", ""),

@@ -17,6 +17,9 @@ MUTANTS = {
         ("np.linalg.solve(V, x)", "V @ x"),
         ("/ alpha", "/ alpha**2"),
         ("/ alpha", "/ min(alpha, 1)"),
+        ("f - A @ w", "A @ (np.linalg.solve(A, f) - w)"),
+        ("solve(V, x)", "solve((A + A.T) / (2 * alpha), x)"),
+        ("/ alpha", "/ np.linalg.eigvals(np.linalg.solve(2 * V, A + A.T)).real.min()"),
     ],
     "check_lightest_safe": [
         ("values + bars <= limit", "values + bars < limit"),
@@ -26,5 +29,7 @@ MUTANTS = {
         (".all(axis=1)", "[:, -1]"),
         ("values + bars", "values + bars.max(axis=1, keepdims=True)"),
         ("heights[safe].min(initial=np.inf)", "np.append(heights[safe], np.inf)[0]"),
+        ("values + bars", "abs(values) + bars"),
+        ("heights[safe]", "heights[heights > heights[~safe].max(initial=0)]"),
     ],
 }

@@ -8,6 +8,7 @@ MUTANTS = {
         ("pde.A(mu)", "pde.A(mu).T"),
         ("np.array(u)", "np.array(u[1:])"),
         ("in pde.loads:", "in pde.loads[::-1]:"),
+        ("pde.A(mu)", "(pde.terms[0] + mu[0] * pde.terms[1] + mu[1] * pde.terms[2])"),
     ],
     "check_x_norm": [
         (" + end", ""),
@@ -27,6 +28,8 @@ MUTANTS = {
         ("count = len(snapshots)", "count = len(V)"),
         ("count * eigenvalues[kept]", "eigenvalues[kept]"),
         ("vectors[:, ::-1]", "vectors"),
+        ("1e-10 *", "1e-9 *"),
+        ("1e-10 *", "1e-11 *"),
     ],
     "check_project": [
         ("basis.T @ pde.V @ basis", "np.eye(basis.shape[1])"),
@@ -35,6 +38,8 @@ MUTANTS = {
         ("pde.loads @ basis", "pde.loads @ pde.V @ basis"),
         ("        V=basis.T @ pde.V @ basis,\n", ""),
         ("        loads=pde.loads @ basis,\n", ""),
+        ("in pde.terms", "in pde.terms[:3]"),
+        ("        pde,\n", "        pde, theta=lambda mu: [1, mu[0], mu[1]],\n"),
     ],
     "check_estimate": [
         (" / pde.beta(mu)", ""),
@@ -43,6 +48,7 @@ MUTANTS = {
         ("pde.dt * np.sum", "np.sum"),
         ("np.linalg.solve(pde.V, r.T)", "r.T"),
         ("truth(project(pde, basis), mu) @", "truth(pde, mu) @ pde.V @ basis @"),
+        ("pde.beta(mu)", "pde.beta(mu[::-1])"),
     ],
     "check_pod_greedy": [
         ("range(N)", "range(N + 1)"),
@@ -53,6 +59,8 @@ MUTANTS = {
         ("max(etas) <= tol", "False"),
         ("max(etas) <= tol", "np.mean(etas) <= tol"),
         ("np.argmax(etas)", "np.argmin(etas)"),
+        ("mu)[1:]", "mu)"),
+        ("in train]", "in [*train, first]]"),
     ],
     "check_local_rb": [
         ("np.argmax(upper - lower),", "1 - np.argmax((upper - lower)[::-1]),"),
@@ -63,6 +71,8 @@ MUTANTS = {
         ("training_set(label,", 'training_set("1",'),
         ("upper.copy(), lower.copy()", "upper, lower"),
         ("first, N, tol,", "first, N, 0,"),
+        ("first, N, tol,", "first, 1, tol,"),
+        ("first, N, tol,", "first, min(N, 2), tol,"),
     ],
     "check_mode_rule": [
         ("max(tails)", "tails[0]"),
@@ -73,6 +83,7 @@ MUTANTS = {
         ("i = 1", "i = 0"),
         ("tail(eigenvalues, 1)", "tail(eigenvalues, 0)"),
         ("zeta * tau", "tau"),
+        ("N, 0, keep_one", "N + 1, 0, keep_one"),
     ],
     "check_my_pde": [
         ("min(alpha / gamma**2, alpha, 1) / np.sqrt(2 * max(alpha**-2, 1) + 1)", "alpha"),

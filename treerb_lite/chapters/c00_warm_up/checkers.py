@@ -16,9 +16,10 @@ def check_coefficients(answer: Any) -> Verdict:
     rng = generator("0.1")
     tiny = [np.array(part) for part in ([[2.0, 1], [1, 2]], [[1.0, 0], [0, 0]], [[0.0, 0], [0, 1]])]
     cases: list[Any] = [(tiny, np.array([1.0, 2]), [2.0, 5.0])]
-    for size in 3, 5:
+    for size, order in (3, 1), (5, -1):  # either conductivity may be the larger
         small = [root @ root.T for root in rng.normal(size=(3, size, size))]
-        cases.append((small, rng.normal(size=size), rng.uniform([0.1, 2], [0.8, 10]).tolist()))
+        mu = rng.uniform([0.1, 2], [0.8, 10])[::order]
+        cases.append((small, rng.normal(size=size), mu.tolist()))
     mistakes = {
         "mu[0] belongs to small[1], and mu[1] to small[2].": lambda small, f, mu: _coefficients(
             small, f, mu[::-1]

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ...method.exact import exact_inf_sup
 from ...method.problem import Problem
 from ...numerics.box import Box
 from ...numerics.checks import Array
@@ -88,6 +89,9 @@ def check_rod_problem(answer: Any) -> Verdict:
         ):
             if form_fault(yours, right) or gap(yours, right, 1e-6, 1e-12):
                 return f"{hint} Your problem has {name} = {shown(yours)}, not {shown(right)}"
+        for mu in mus[:3]:
+            if got.inf_sup(mu) > (exact := exact_inf_sup(got, mu)) * (1 + 1e-6):
+                return f"Your inf_sup is no lower bound: β({shown(mu)}) = {exact:.3g}. Leave it out"
         return ""
 
     return judge("1.4", answer, [_rod_matrices(3), scaled], fault)

@@ -62,7 +62,7 @@ def check_error_bound(answer: Any) -> Verdict:
     cases = [
         (
             w,
-            w[0] + rng.integers(1, 4, w.shape[1]),
+            w[0] + rng.integers(1, 4, w.shape[1]) * (-1) ** np.arange(w.shape[1]),
             rng.normal(size=w[1:].shape).round(1),
             h,
             v,
@@ -88,9 +88,15 @@ def check_error_bound(answer: Any) -> Verdict:
         "That is the square of the bound.": lambda *case: _error_bound(*case) ** 2,
         "A is not symmetric: the rows A wᵐ are w @ A.T.": _with_transpose(_error_bound, 5),
     }
+    w, u0, loads, h, v, _, dt, beta = cases[0]
+    traps = {
+        "Here H + Δt A is singular, to see that you do not solve for the truth.": (
+            (w, u0, loads, h, v, -h / dt, dt, beta)
+        )
+    }
     # The sum of the two roots is a bound too, and at most √2 times as large.
-    looser = check("2.4", answer, partial(_error_bound, combine=np.add), cases)
-    return looser or check("2.4", answer, _error_bound, cases, mistakes)
+    looser = check("2.4", answer, partial(_error_bound, combine=np.add), cases, traps=traps)
+    return looser or check("2.4", answer, _error_bound, cases, mistakes, traps=traps)
 
 
 def _systems(exercise: str) -> list[tuple[Any, ...]]:

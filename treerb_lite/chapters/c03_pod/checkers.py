@@ -12,6 +12,9 @@ from ...method.pod import pod, tails
 from ...numerics.checks import Array
 from ...numerics.linalg import GramSchmidt, inner_product
 from ..checking import Function, Verdict, check, generator
+from ..rules import rationed
+
+CANCELLATION = "Add up what is dropped: the total minus what is kept loses so small a tail."
 
 
 def check_modes_needed(answer: Any) -> Verdict:
@@ -34,6 +37,7 @@ def check_modes_needed(answer: Any) -> Verdict:
             for factor in (0.999, 1.001)
         ]
     cases.append((np.full(10, 0.1), 10, 2.1))
+    cases += [(eigenvalues * 4.0**-40, 4, limit * 2.0**-40) for eigenvalues, _, limit in cases[:8]]
     mistakes: dict[str, Function] = {
         "The tail has a factor M under the root.": lambda lam, _, t: needed(lam, 1, t),
         "The tail is a square root: you compare its square.": lambda lam, count, t: needed(
@@ -54,7 +58,9 @@ def check_modes_needed(answer: Any) -> Verdict:
             needed(*case), 1
         ),
     }
-    return check("3.2", answer, needed, cases, mistakes)
+    traps = {CANCELLATION: (np.array([1, 1e-18, 1e-22]), 4, 1e-10)}
+    own = rationed(answer, tails, "Work from the formula, not from `tails`.")
+    return check("3.2", own, needed, cases, mistakes, traps=traps)
 
 
 def check_pod_by_svd(answer: Any) -> Verdict:

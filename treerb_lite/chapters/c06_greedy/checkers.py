@@ -7,12 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from ...builds.space_build import pod_greedy
 from ...method.pod import pod
 from ...method.problem import Problem
 from ...method.reduced import galerkin
 from ...numerics.box import Box
 from ...numerics.checks import Array
 from ..checking import Verdict, check, generator
+from ..rules import rationed
 
 
 def check_plain_step(answer: Any) -> Verdict:
@@ -29,9 +31,15 @@ def check_plain_step(answer: Any) -> Verdict:
     tiny = [[0.5], [0], [0]], np.diag([4, 4, 9]), [[0, 0, 1], [1, 1, 1], [2, 3, 0]], [0, 3, 5]
     cases = [tuple(np.array(part, float) for part in tiny)]
     # What each time level adds to η². The winner comes first, last, and after a large η⁰.
-    growths: tuple[list[float], ...]
-    growths = [0, 4, 5, 1], [0, 2, 1, 1, 3, 2], [9, 6, 1, 2], [0, 2, 1, 2.1], [0, 1, 5, 4, 4]
-    for dim, squares, unit in zip((1, 3, 2, 0, 2), growths, (1, 1, 1, 1, 1e-12), strict=True):
+    growths: list[tuple[int, list[float], float]] = [
+        (1, [0, 4, 5, 1], 1),
+        (3, [0, 2, 1, 1, 3, 2], 1),
+        (2, [9, 6, 1, 2], 1),
+        (0, [0, 2, 1, 2.1], 1),
+        (2, [0, 1, 5, 4, 4], 1e-12),
+        (4, [9, 1, 3, 2], 1),
+    ]
+    for dim, squares, unit in growths:
         root = np.triu(rng.uniform(-1, 1, (6, 6))) + 3 * np.eye(6)
         basis = np.linalg.solve(root, np.linalg.qr(rng.normal(size=(6, 6)))[0][:, :dim])
         u = rng.normal(size=(len(squares), 6))
@@ -77,7 +85,13 @@ def check_pod_greedy(answer: Any) -> Verdict:
         "error": "Pick by η. The true error would cost a truth solve at every training point.",
     }
     mistakes = {hint: partial(_greedy, slip=slip) for slip, hint in hints.items()}
-    return check("6.3", answer, _greedy, cases, mistakes)
+    traps = {
+        "Two snapshots have only two modes: return the model's own dimension.": (
+            (_rod(steps=2), pair, 0.0, 2, 3)
+        )
+    }
+    own = rationed(answer, pod_greedy, "Write the loop yourself, from rb.pod and rb.galerkin.")
+    return check("6.3", own, _greedy, cases, mistakes, traps=traps)
 
 
 def _greedy(*case: Any, slip: str = "") -> tuple[int, float]:
@@ -101,7 +115,7 @@ def _without_sign(vector: Any, *_: Any) -> Array:
     return np.outer(vector, vector)
 
 
-def _rod(dofs: int = 20) -> Problem:
+def _rod(dofs: int = 20, steps: int = 8) -> Problem:
     """Convection and diffusion on (0, 1) by finite differences, from two humps."""
     h, shift = 1 / (dofs + 1), np.eye(dofs, k=1)
     x = h * np.arange(1, dofs + 1)
@@ -114,7 +128,7 @@ def _rod(dofs: int = 20) -> Problem:
         initial=[(1.0, np.sin(np.pi * x**2)), (lambda mu: mu[0] / 10, x * (1 - x) ** 3)],
         domain=Box([-5], [10]),
         final_time=0.2,
-        steps=8,
+        steps=steps,
         # Below the sharp bound, and so uneven that η, the residual and the error pick differently.
         inf_sup=lambda mu: 0.4 / (1 + (mu[0] - 10) ** 2),
     )

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...numerics.checks import Array
 from ..checking import Function, Verdict, check, generator
+from ..rules import rationed
 from .small_boxes import taylor_order
 
 
@@ -31,7 +32,8 @@ def check_order(answer: Any) -> Verdict:
         ),
         "Exactly n monomials do fit: compare with ≤.": lambda n, d: taylor_order(n - 1, d),
     }
-    return check("7.2", answer, taylor_order, cases, mistakes)
+    own = rationed(answer, taylor_order, "Count the monomials yourself, without `taylor_order`.")
+    return check("7.2", own, taylor_order, cases, mistakes)
 
 
 def check_next_coefficient(answer: Any) -> Verdict:
@@ -75,7 +77,8 @@ def check_weighted_bound(answer: Any) -> Verdict:
             lambda rows, weights, size: _weighted(rows, weights, size + 1)
         ),
     }
-    return check("7.4", answer, _weighted, cases, mistakes)
+    traps = {"A space that holds all the rows leaves nothing.": (tiny, np.array([0.75, 0.25]), 2)}
+    return check("7.4", answer, _weighted, cases, mistakes, atol=1e-7, traps=traps)
 
 
 def _next(

@@ -93,7 +93,7 @@ def check_audit(answer: Any) -> Verdict:
     rng = generator("8.5")
 
     def estimate(mu: Any) -> Any:
-        return np.asarray(mu)[..., 1] / 4
+        return abs(np.asarray(mu)[..., 1]) / 4
 
     def error(mu: Any) -> Any:
         if np.size(mu) != 2:
@@ -101,10 +101,12 @@ def check_audit(answer: Any) -> Verdict:
         return np.asarray(mu)[..., 0] / 64
 
     sets = [(np.array([[3.0, 1], [1, 4], [2, 2], [4, 0]]), tol) for tol in (0.5, 2.0, 0.125)]
-    points = np.column_stack([rng.permutation(25), 10 + rng.permutation(25)]).astype(float)
+    # η does not simply grow along an axis, and the shares are no round numbers.
+    points = np.column_stack([rng.permutation(23), 10 + rng.permutation(23)]).astype(float)
+    points[:, 1] *= (-1) ** (points[:, 1] + 1)
     sets += [(points, 5.0), (points * 2.0**-40, 7 * 2.0**-40)]
     functions = (
-        Counted(estimate, 1000, "η = mu[1] / 4"),
+        Counted(estimate, 1000, "η = |mu[1]| / 4"),
         Counted(error, 1, "error = mu[0] / 64"),
     )
     mistakes = {

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...numerics.box import Box
 from ...numerics.checks import Array
+from ..c03_pod.checkers import CANCELLATION
 from ..checking import Counted, Verdict, check, generator
 
 
@@ -19,10 +20,10 @@ def check_modes_to_keep(answer: Any) -> Verdict:
     cases = [(np.array([8, 3, 0.75, 0.25]), limit) for limit in (3.0, 2.0, 1.9, 50.0, 0.0)]
     cases += [(np.array([5.0, 3, 0, 0]), 0.0), (np.ones(16), 8.0), (np.ones(16), 7.9)]
     for scale in 1, 2.0**-60:
-        # Whole tails and M = 8 make every sum exact, so a threshold can equal a tail.
+        # Whole tails and M = 16 make every sum and root exact, so a threshold can equal a tail.
         tails = scale * np.append(np.cumprod(rng.integers(2, 5, 8))[::-1], 0.0)
         limits = [*tails, *tails[1:-1] * (1 - 1e-9)]
-        cases += [(-np.diff(tails**2) / 8, limit) for limit in limits]
+        cases += [(np.pad(-np.diff(tails**2) / 16, (0, 8)), limit) for limit in limits]
     mistakes: dict[str, Callable[..., Any]] = {
         "Keep at least one mode, or the greedy step is wasted.": partial(_modes, least=0),
         "The tail has a factor M under the root.": lambda values, limit: _modes(
@@ -40,7 +41,8 @@ def check_modes_to_keep(answer: Any) -> Verdict:
             1, np.count_nonzero(len(values) * values > limit**2)
         ),
     }
-    return check("9.2", answer, _modes, cases, mistakes)
+    traps = {CANCELLATION: (np.array([1, 1e-18, 1e-22, 0]), 1e-10)}
+    return check("9.2", answer, _modes, cases, mistakes, traps=traps)
 
 
 def check_threshold(answer: Any) -> Verdict:
@@ -100,7 +102,10 @@ def check_measured_order(answer: Any) -> Verdict:
             eta, scale, p, edges[[0, -1]]
         ),
     }
-    return check("9.5", answer, _order, cases, mistakes)
+    traps = {
+        "If η grows as the box shrinks, the slope is negative.": (*cases[0][:2], -1, cases[0][3])
+    }
+    return check("9.5", answer, _order, cases, mistakes, traps=traps)
 
 
 def _order(largest_eta: Any, zeta_tau: float, p: float, edges: Array, swap: bool = False) -> float:

@@ -7,11 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from ...builds.recipes import Options
 from ...fem.disk import convection_diffusion
+from ...method.problem import Problem
 from ...method.tree import Tree
 from ...numerics.checks import Array
 from ..c08_partition.checkers import random_leaves
 from ..checking import Verdict, check, generator, judge
+from ..rules import rationed
 
 
 def check_dimension_for(answer: Any) -> Verdict:
@@ -86,9 +89,13 @@ def check_trial_tree(answer: Any) -> Verdict:
         for name, value in (settings | {"seed": seed}).items():
             if (given := getattr(tree.settings, name)) != value:
                 return f"Your tree has {name} = {given}, not {value}."
+        if getattr(tree.recipe, "options", Options()) != Options():
+            return "Keep to the paper's algorithm: leave out sampling, reference and prove."
         return "" if tree.converged else f"Your tree misses ε: {tree.reason}."
 
-    return judge("10.5", answer, cases, fault)
+    # The right trees take a few dozen solves. With d = 2 the check would run for minutes.
+    hint = "Your tree takes far too many truth solves. Check its settings: did you pass d=1?"
+    return judge("10.5", rationed(answer, Problem.solve, hint, budget=400), cases, fault)
 
 
 def _dimension_for(dims: Array, estimates: Array, tol: float) -> int:

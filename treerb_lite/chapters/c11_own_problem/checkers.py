@@ -34,6 +34,8 @@ def check_lifted_load(answer: Function) -> Verdict:
         f, before, now = random.standard_normal((3, size))
         before[free] = now[free] = 0
         cases.append((f, root @ root.T, a, before, now, 1 / size, free))
+    # The data may be zero at either time.
+    cases += [(f, root @ root.T, a, *ends, 0.5, free) for ends in [(0 * now, now), (now, 0 * now)]]
     mistakes: dict[str, Any] = {
         "The lifting changes in time, so its rate gives a term too.": (
             lambda f, h, a, *rest: load(f, 0 * h, a, *rest)
@@ -75,6 +77,7 @@ def check_risk(answer: Function) -> Verdict:
         ([[7, 7, 7], [5, 5, 5]], [[1, 1, 1], [1, 1, 1]]),  # a design counts once
     ]
     cases = [(np.array(value, float), np.array(bar, float), 5.0) for value, bar in designs]
+    cases += [(value * 2.0**-40, bar * 2.0**-40, 5 * 2.0**-40) for value, bar, _ in cases[:2]]
     random = generator("11.3")
     cases += [(random.random((n, 4)), random.random((n, 4)) / 5, 0.8) for n in (41, 203)]
     mistakes: dict[str, Any] = {
@@ -101,18 +104,19 @@ def check_risk(answer: Function) -> Verdict:
 def check_least_cooling(answer: Function) -> Verdict:
     """Exercise 11.4: least_cooling(output, low, high, limit)."""
 
-    def toy(least: float, limit: float, jump: float, cooling: float) -> Certified:
-        value = limit / 1.25 * (least / cooling) ** 0.7 * np.array([0, 0.6, 1, 0.9])
+    def toy(least: float, limit: float, jump: float, peak: float, cooling: float) -> Certified:
+        value = limit / 1.25 * (least / cooling) ** 0.7 * np.array([0, peak, 0.6, 1, 0.9])
         widening = 1 + jump if cooling < least else 1 - jump  # as from one leaf to the next
-        return Certified(value, widening * value * np.array([0, 0.8, 0.25, 0.3]))
+        return Certified(value, widening * value * np.array([0, 0, 0.8, 0.25, 0.3]))
 
     random, cases = generator("11.4"), []
     shares = [np.log10(2), 2e-5, 1 - 2e-5, *random.uniform(0.05, 0.95, 13)]
     for index, share in enumerate(shares):
         low, limit = [1.0, 0.005, 1e-5, 300.0][index % 4], [50.0, 45.0, 2.5][index % 3]
         least, jump = low * 10**share, 0.1 * (index % 2)
+        peak = 1.05 * (index % 5 == 4)  # the highest value need not have the highest band
         name = f"an output that is safe from {least:.7g} on"
-        output = Counted(partial(toy, least, limit, jump), QUERIES, name)
+        output = Counted(partial(toy, least, limit, jump, peak), QUERIES, name)
         cases.append((output, low, 10 * low, limit))
 
     def fault(result: Any, output: Counted, low: float, high: float, limit: float) -> str:

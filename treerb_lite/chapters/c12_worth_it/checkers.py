@@ -26,6 +26,8 @@ def check_break_even(answer: Any) -> Verdict:
     rng = generator("12.1")
     cases: list[tuple[float, ...]] = [(2, 1, 9, 0.25), (2, 1, 8, 0.25), (5, 1, 3, 0.5)]
     cases += [(2, 1, 8, 1), (2, 1, 8, 3), (2, 1, 2, 0.5), (2, 1, 2, 1), (5, 1, 3, 2)]
+    # Just short of a tie; then queries that save under a microsecond, and over a million of them.
+    cases += [(2, 1, 8 - 2.0**-20, 0.25), (1, 2.0**-20, 1.5, 5 * 2.0**-23)]
     cases += [tuple(rng.uniform([1, 2e-3, 300, 1e-4], [90, 4e-3, 900, 9e-4])) for _ in range(3)]
     hints = {
         "tie": "At a tie the tree is not cheaper yet.",
@@ -74,6 +76,9 @@ def check_guess_work(answer: Any) -> Verdict:
             total += weight * steps
             label += turns[len(label) - 1]
 
+    def look_up(table: dict[str, tuple[int, bool]], label: str) -> tuple[int, bool]:
+        return table[label]
+
     rng, cases = generator("12.4"), []
     for inner, turns in (
         (["1"], "10"),
@@ -85,8 +90,9 @@ def check_guess_work(answer: Any) -> Verdict:
     ):
         labels = ["1", *(label + bit for label in inner for bit in "01")]
         table = {label: (int(rng.integers(1, 99)), label in inner) for label in labels}
+        build = partial(look_up, table)
         on_path = sum(("1" + turns).startswith(label) for label in labels)
-        cases.append((Counted(table.__getitem__, on_path, f"build, which gives {table}"), turns))
+        cases.append((Counted(build, on_path, f"build, which gives {table}"), turns))
     hints = {
         "no weight": "A node at depth j stands for 2ʲ nodes.",
         "root": "The root has depth 0, and stands for itself alone.",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from functools import partial
 from typing import Any
 
@@ -24,6 +25,7 @@ def check_enclose(answer: Any) -> Verdict:
     distance, fine = 1e-9 * rng.uniform(0.1, 1, (2, 8))
     cases = [*map(tuple, np.array(rows[:3])), tuple(np.array(rows[3]))]
     cases.append((distance, fine, distance + fine * rng.uniform(0, 2, 8)))
+    cases.append(tuple(np.array([[4.0], [2], [3]])))  # our η may even be below the distance
     hints = {
         "negative": "An error is never negative, so 0 is a better lower bound.",
         "abs": "If the ball holds our own answer, the error may be 0.",
@@ -48,6 +50,14 @@ def check_stays_below(answer: Any) -> Verdict:
         name = f"f(x) = {height:.9g} − {bend / 2:.6g}·(x − {peak:.6g})²"
         return Counted(lambda x: height - bend / 2 * (float(x) - peak) ** 2, 300, name)
 
+    def hills(summit: float, height: float) -> Counted:
+        name = f"f(x) = {height:.9g} − 1 + cos(x − {summit:.6g}) − (x − {summit:.6g})²/400"
+
+        def f(x: float) -> float:
+            return height - 1 + math.cos(x - summit) - (x - summit) ** 2 / 400
+
+        return Counted(f, 300, name)
+
     rng = generator("13.3")
     cases: list[Any] = [(hill(0.5, 1.25, 8), 0, 1, 8, 1), (hill(0.5, 0.75, 8), 0, 1, 8, 1)]
     cases += [
@@ -62,6 +72,11 @@ def check_stays_below(answer: Any) -> Verdict:
                 (hill(2 + share * width, 3 + sign * margin, bend), 2, 2 + width, bend, 3)
                 for sign in (1, -1)
             ]
+    # Of several summits only one breaks tol, so no search for a single maximum is safe.
+    cases += [
+        (hills(summit, 1.02), 0, 16, 1.005, 1) for summit in rng.uniform(1, 2) + np.arange(0, 14, 2)
+    ]
+    cases += [(hills(rng.uniform(1, 15), 0.9), 0, 16, 1.005, 1), (hill(0.5, -3, 8), 0, 1, 8, -2.5)]
     hints = {
         "samples": "The ends of a cell are not enough: add the allowance.",
         "small": "Your allowance is too small. It is bend × length² / 8.",

@@ -47,9 +47,10 @@ def check_corrected_output(answer: Any) -> Verdict:
     vectors = np.array([[1.0, 2], [1, 0], [0, 1], [1, 1]])
     cases = [(np.array([[2.0, 1], [-1, 8]]), *vectors, np.diag([1.0, 4]), 2.0)]
     for size, alpha in (3, 0.3), (5, 4.0):
-        root, skew = rng.normal(size=(2, size, size))
+        root, more, skew = rng.normal(size=(3, size, size))
         v = root @ root.T + np.eye(size)
-        cases.append((alpha * v + skew - skew.T, *rng.normal(size=(4, size)), v, alpha))
+        a = 1.5 * alpha * v + more @ more.T + skew - skew.T  # alpha is only a lower bound
+        cases.append((a, *rng.normal(size=(4, size)), v, alpha))
     hints = {
         "transpose": "The adjoint equation has Aᵀ, and so has its residual.",
         "euclid": "Measure both residuals in the dual norm, √(rᵀV⁻¹r).",
@@ -58,7 +59,9 @@ def check_corrected_output(answer: Any) -> Verdict:
         "sign": "The residual is f − Aw, and the correction is added.",
     }
     mistakes = {hint: partial(corrected, slip=slip) for slip, hint in hints.items()}
-    return check("14.2", answer, corrected, cases, mistakes)
+    singular = (np.array([[2.0, 1], [4, 2]]), *cases[0][1:])
+    traps = {"Here A is singular, to see that you solve no system with it.": singular}
+    return check("14.2", answer, corrected, cases, mistakes, traps=traps)
 
 
 def check_lightest_safe(answer: Any) -> Verdict:
@@ -77,6 +80,9 @@ def check_lightest_safe(answer: Any) -> Verdict:
     # The hottest moment comes first, and the widest bar belongs to a cooler one.
     values, bars = np.array([[2.0, 1], [4, 3], [7, 1]]), np.array([[1.0, 1], [0.5, 3], [1, 1]])
     cases += [(np.array([3.0, 2, 1]), values, bars, limit) for limit in (5.0, 6.0, 3.0)]
+    # Cold is not hot, and a taller design need not be safer.
+    values = np.array([[7.0, 7], [-9, 1], [7, 7], [1, 1]])
+    cases.append((np.array([1.0, 2, 3, 4]), values, np.ones((4, 2)), 5.0))
     for _ in range(4):
         heights = rng.permutation(9) + 1.0
         values = 10 - heights[:, None] + rng.integers(-2, 3, (9, 3))

@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 import itertools
-import sys
 from collections.abc import Callable
 from dataclasses import replace
-from functools import wraps
+from functools import partial, wraps
 from typing import Any
 
 import numpy as np
 
+from ...fem.disk import convection_diffusion
 from ...method.problem import Problem
 from ...numerics.box import Box
 from ...numerics.checks import Array
 from ..c02_inf_sup.ratios import worst_case
 from ..checking import NOT_ATTEMPTED, WRONG, Counted, Verdict, check, generator, judge
 from ..comparing import shown
+from ..rules import watched
 from . import borrow, samples
 from .given import PDE, training_set
 
@@ -32,19 +33,10 @@ def _own_work(step: str) -> Callable[[Checker], Checker]:
         def guarded(answer: Any) -> Verdict:
             called: set[tuple[str, str]] = set()
 
-            def note(frame: Any, *_: Any) -> None:
+            def note(frame: Any) -> None:
                 called.add((frame.f_globals.get("__name__", ""), frame.f_code.co_name))
 
-            @wraps(answer)
-            def watched(*arguments: Any) -> Any:
-                previous = sys.gettrace()
-                sys.settrace(note)
-                try:
-                    return answer(*arguments)
-                finally:
-                    sys.settrace(previous)
-
-            verdict = checker(watched if callable(answer) else answer)
+            verdict = checker(watched(answer, lambda: note))
             if (borrow.__name__, step) in called:
                 return Verdict(verdict.exercise, NOT_ATTEMPTED, "This step is borrowed.")
             if any(module.startswith("treerb_lite.method") for module, _ in called):
@@ -92,7 +84,7 @@ def check_pod(answer: Any) -> Verdict:
         (3, 6, [3, 2, 1]),
         (6, 4, [2, 1]),
         (5, 4, [3e-7, 1e-7]),
-        (6, 5, [10, 1, 1e-3, 1e-5]),
+        (6, 5, [10, 1, 2.5e-4, 4e-5]),
     ):
         v = samples.random(rng, dofs, 1).V
         left, right = (np.linalg.qr(rng.normal(size=(n, len(sizes))))[0] for n in (count, dofs))
@@ -154,9 +146,9 @@ def check_estimate(answer: Any) -> Verdict:
 def check_pod_greedy(answer: Any) -> Verdict:
     """Exercise W.6: answer(pde, train, first, N, tol, keep) is (basis, the largest η)."""
     rng = generator("W.6")
-    one = Counted(lambda eigenvalues: 1, 5, "a function that returns 1")
+    one = Counted(lambda eigenvalues: 1, 50, "a function that returns 1")
     some = Counted(
-        lambda values: int(np.sum(values > 0.01 * values[0])), 5, "a count of large values"
+        lambda values: int(np.sum(values > 0.01 * values[0])), 50, "a count of large values"
     )
     cases: list[Any] = [(samples.tiny(), np.array([[0.0, 2], [2, 0]]), np.ones(2), 1, 0.0, one)]
     for steps, keep in (5, one), (4, one), (3, some):
@@ -165,6 +157,13 @@ def check_pod_greedy(answer: Any) -> Verdict:
         after_two = borrow.pod_greedy(*start, 2, 0.0, keep.function)[1]
         cases += [(*start, steps, tol, keep) for tol in after_two * np.array([0.999, 1.001])]
     cases.append((*start, 3, 1e9, one))  # even so, there is one step
+    # A first parameter that is far worse than every training point.
+    cases.append((pde, rng.uniform(1, 2, (3, 2)), np.array([900.0, 1]), 1, 0.0, one))
+    # A keep that feels the scale of the eigenvalues, as the mode rule will.
+    second = borrow.pod(borrow.truth(pde, start[2])[1:], pde.V)[1][1]
+    for limit in second * np.array([0.999, 1.001]):
+        above = Counted(partial(_count_above, limit), 50, f"the count of values above {limit:.7g}")
+        cases.append((*start, 1, 0.0, above))
 
     def span(result: Any, pde: PDE, *_: Any) -> tuple[Array, float]:
         return result[0] @ np.transpose(result[0]), result[1]  # the same for any orthonormal basis
@@ -175,18 +174,23 @@ def check_pod_greedy(answer: Any) -> Verdict:
 @_own_work("local_rb")
 def check_local_rb(answer: Any) -> Verdict:
     """Exercise W.7: answer(pde, N, tol, keep) is {label: (lower, upper, basis)} for the leaves."""
-    rng, cases = generator("W.7"), []
+    rng = generator("W.7")
 
     def keep(eigenvalues: Array, edge: float) -> int:
         return 1 if edge > 3 else 2 if edge > 2 else 6
 
+    def case(pde: PDE, n: int, share: float) -> tuple[Any, ...]:
+        """The tolerance is a share of the root's η. The budget ends a tree that never would."""
+        start = training_set("1", pde.lower, pde.upper)
+        tol = share * borrow.pod_greedy(pde, *start, n, 0, lambda _: 1)[1]
+        steps = n * (2 * len(borrow.local_rb(pde, n, tol, keep)) - 1)
+        return pde, n, tol, Counted(keep, 3 * steps + 10, "1 if edge > 3 else 2 if edge > 2 else 6")
+
     # Equal edges; a longer second edge; and an edge of length zero.
-    for upper in (5, 5), (3, 6), (1, 9):
-        pde = samples.random(rng, 6, 6, upper)
-        rule = Counted(keep, 30, "1 if edge > 3 else 2 if edge > 2 else 6")
-        root = borrow.pod_greedy(pde, *training_set("1", pde.lower, pde.upper), 1, 0, lambda _: 1)
-        cases += [(pde, 1, 0.15 * root[1], rule)]
-    cases += [(pde, 2, 1e9, rule), (pde, 2, 0.2 * root[1], rule)]
+    pdes = [samples.random(rng, 6, 6, upper) for upper in [(5, 5), (3, 6), (1, 9)]]
+    cases = [case(pde, 1, 0.15) for pde in pdes]
+    # A root that passes at once, and one that only just passes, or fails, after three steps.
+    cases += [case(pdes[-1], *plan) for plan in [(2, 1e9), (3, 0.999), (3, 1.001)]]
 
     def fault(leaves: Any, pde: PDE, n: int, tol: float, _: Any) -> str:
         if not isinstance(leaves, dict):
@@ -210,7 +214,8 @@ def check_mode_rule(answer: Any) -> Verdict:
     """Exercise W.8: answer(pde, N, zeta) is the function keep(eigenvalues, edge)."""
     rng = generator("W.8")
     cases = [(samples.random(rng, 8, 5, (1, 4)), 2, 0.5), (samples.random(rng, 8, 7), 3, 2.0)]
-    cases.append((_with_a_late_tail(rng), 2, 1.0))
+    late = _with_a_late_tail(rng)
+    cases += [(late, 2, 1.0), (late, 1, 1.0)]
     falling = 10.0 ** -np.arange(-2, 12, 0.02)  # so slowly that the count pins down the threshold
 
     def fault(keep: Any, pde: PDE, n: int, zeta: float) -> str:
@@ -237,6 +242,8 @@ def check_my_pde(answer: Any) -> Verdict:
         if not 2 <= len(pde.H) <= MOST_DOFS or np.shape(pde.loads)[1:] != (len(pde.H),):
             return f"Take 2 to {MOST_DOFS} dofs, and give loads a row of that length for each step."
         box = Box(pde.lower, pde.upper)
+        if _is_the_disk(pde):
+            return "That is the course's disk. Set up a problem of your own."
         points = np.vstack([box.grid(3), box.sample(8, generator("W.9"))])
         solutions = np.array([borrow.truth(pde, mu) for mu in points])
         if np.allclose(solutions, solutions[0], atol=0):
@@ -251,6 +258,20 @@ def check_my_pde(answer: Any) -> Verdict:
         return ""
 
     return judge("W.9", answer, [()], fault)
+
+
+def _count_above(limit: float, values: Array) -> int:
+    return max(1, int(np.sum(values > limit)))
+
+
+def _is_the_disk(pde: PDE) -> bool:
+    """Whether the PDE is the package's disk, on a mesh of its size."""
+    if len(pde.terms) != 3 or len(pde.H) < 5:
+        return False
+    disk = convection_diffusion(dofs=len(pde.H), steps=1)
+    return all(
+        np.allclose(ours.toarray(), theirs) for ours, theirs in zip(disk.operators, pde.terms)
+    )
 
 
 def _with_a_late_tail(rng: np.random.Generator) -> PDE:
@@ -275,10 +296,10 @@ def _exact_beta(pde: PDE, mu: Array) -> float:
 
 
 def _cases(exercise: str) -> list[tuple[PDE, Array, Array]]:
-    """A PDE, a basis that is not orthonormal, and a parameter, in three sizes."""
+    """A PDE, a basis that is not orthonormal, and a parameter, in four sizes."""
     rng = generator(exercise)
     cases = [(samples.tiny(), np.array([[1.0], [2.0]]), np.array([1.0, 2.0]))]
     for dofs, steps, dim in (4, 6, 2), (7, 3, 4):
         pde = samples.random(rng, dofs, steps)
         cases.append((pde, rng.normal(size=(dofs, dim)), rng.uniform(1, 3, 2)))
-    return cases
+    return [*cases, (samples.curved(rng), rng.normal(size=(5, 3)), np.array([1.2, 2.5]))]

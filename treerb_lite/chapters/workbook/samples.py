@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...numerics.checks import Array
@@ -36,3 +38,18 @@ def random(
     profiles = np.cos(np.outer(np.arange(steps), [0, 0.9]))
     loads = profiles @ rng.normal(size=(2, dofs))
     return PDE(h, v, terms, theta, loads, 0.3, beta, np.ones(2), np.array(upper, float))
+
+
+def curved(rng: np.random.Generator) -> PDE:
+    """A PDE of four terms, whose coefficients are not the parameters themselves."""
+
+    def theta(mu: Array) -> list[float]:
+        """mu ↦ [2, mu[0] · mu[1], mu[1]², 1 / mu[0]]"""
+        return [2.0, mu[0] * mu[1], mu[1] ** 2, 1 / mu[0]]
+
+    def beta(mu: Array) -> float:
+        """mu ↦ 1 / (2 + mu[0] + mu[1]²)"""
+        return float(1 / (2 + mu[0] + mu[1] ** 2))
+
+    pde = random(rng, 5, 4)
+    return replace(pde, terms=[*pde.terms, pde.H.copy()], theta=theta, beta=beta, dt=0.7)
