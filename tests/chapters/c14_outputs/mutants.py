@@ -25,6 +25,7 @@ MUTANTS = {
         ("values + bars <= limit", "values + bars < limit"),
         ("values - bars <= limit", "values - bars < limit"),
         ("values - bars", "values"),
+        ("<= limit", "<= limit + 1e-6"),
         (".all(axis=1)", ".any(axis=1)"),
         (".all(axis=1)", "[:, -1]"),
         ("values + bars", "values + bars.max(axis=1, keepdims=True)"),

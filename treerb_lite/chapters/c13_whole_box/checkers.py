@@ -58,6 +58,10 @@ def check_stays_below(answer: Any) -> Verdict:
 
         return Counted(f, 300, name)
 
+    def spike(place: float) -> Counted:
+        name = f"f(x) = 1.1·exp(−400·(x − {place:.6g})²)"
+        return Counted(lambda x: 1.1 * math.exp(-400 * (x - place) ** 2), 300, name)
+
     rng = generator("13.3")
     cases: list[Any] = [(hill(0.5, 1.25, 8), 0, 1, 8, 1), (hill(0.5, 0.75, 8), 0, 1, 8, 1)]
     cases += [
@@ -77,6 +81,8 @@ def check_stays_below(answer: Any) -> Verdict:
         (hills(summit, 1.02), 0, 16, 1.005, 1) for summit in rng.uniform(1, 2) + np.arange(0, 14, 2)
     ]
     cases += [(hills(rng.uniform(1, 15), 0.9), 0, 16, 1.005, 1), (hill(0.5, -3, 8), 0, 1, 8, -2.5)]
+    # The first samples look flat: only `bend` warns of the spike.
+    cases.append((spike(rng.uniform(0.2, 0.3)), 0, 1, 880, 1))
     hints = {
         "samples": "The ends of a cell are not enough: add the allowance.",
         "small": "Your allowance is too small. It is bend × length² / 8.",

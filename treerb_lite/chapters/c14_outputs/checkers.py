@@ -80,6 +80,7 @@ def check_lightest_safe(answer: Any) -> Verdict:
     # The hottest moment comes first, and the widest bar belongs to a cooler one.
     values, bars = np.array([[2.0, 1], [4, 3], [7, 1]]), np.array([[1.0, 1], [0.5, 3], [1, 1]])
     cases += [(np.array([3.0, 2, 1]), values, bars, limit) for limit in (5.0, 6.0, 3.0)]
+    cases.append((cases[3][0], values * 2.0**-40, bars * 2.0**-40, 5 * 2.0**-40))
     # Cold is not hot, and a taller design need not be safer.
     values = np.array([[7.0, 7], [-9, 1], [7, 7], [1, 1]])
     cases.append((np.array([1.0, 2, 3, 4]), values, np.ones((4, 2)), 5.0))
