@@ -80,4 +80,4 @@ labs.Lab("Themes", lambda: figure, {})
         )
         assert cover == legend == round(255 * np.median(brightness(lab.root))) == paper
         assert abs(ink - paper) > 200
-        assert lab.figure.locator(".legendtext").text_content() == "white"
+        assert lab.figure.locator(".legend3text").text_content() == "white"

@@ -157,7 +157,7 @@ def check(
             right = f"{label}: {shown(_call(reference, _copies(trial.case)))}"
             hint = f"{found.rstrip('.')}. {trap}" if trap else next(hints, found)
             return _rejection(exercise, answer, trial, hint, right)
-    return Verdict(exercise, CORRECT, f"All {len(trials) + len(trapped)} tests pass.")
+    return _acceptance(exercise, len(trials) + len(trapped))
 
 
 def judge(exercise: str, answer: Any, cases: Iterable[Sequence[Any]], fault: Function) -> Verdict:
@@ -177,7 +177,7 @@ def judge(exercise: str, answer: Any, cases: Iterable[Sequence[Any]], fault: Fun
             found = f"Your result cannot be used: {type(error).__name__}: {error}"
         if found:
             return _rejection(exercise, answer, trial, found)
-    return Verdict(exercise, CORRECT, f"All {len(trials)} tests pass.")
+    return _acceptance(exercise, len(trials))
 
 
 def _trials(exercise: str, answer: Any, cases: Iterable[Sequence[Any]]) -> list[_Trial] | Verdict:
@@ -202,6 +202,10 @@ def _trials(exercise: str, answer: Any, cases: Iterable[Sequence[Any]]) -> list[
         # A copy, since an answer may return the same array again, with other contents.
         trials.append(_Trial(case, arguments, _copies([result])[0], failure))
     return Verdict(exercise, NOT_ATTEMPTED) if all(t.result is ... for t in trials) else trials
+
+
+def _acceptance(exercise: str, tests: int) -> Verdict:
+    return Verdict(exercise, CORRECT, f"All {tests} tests pass." if tests > 1 else "")
 
 
 def _rejection(exercise: str, answer: Any, trial: _Trial, hint: str, *more: str) -> Verdict:
