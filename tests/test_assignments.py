@@ -12,21 +12,22 @@ import pytest
 
 from tests.helpers import NOTEBOOKS, cells
 from treerb_lite import cli
-from treerb_lite.chapters.checking import generator
+from treerb_lite.chapters.c00_warm_up.checkers import check_coefficients
 
 pytest.importorskip("nbgrader")
 
 SOLVED = [path for path in NOTEBOOKS if path.parent.name == "solutions"]
 SEED = 987654
 RIGHT = "return np.linalg.solve(small[0] + mu[0] * small[1] + mu[1] * small[2], small_f)"
-SEEN = generator("0.1").normal(size=28)[-1]  # the first entry of small_f in the case of size 3
+SEEN = []  # the first entry of small_f, in each case that a student's own checker shows
+check_coefficients(lambda small, small_f, mu: SEEN.append(float(small_f[0])))
 ANSWERS = {
     "right": RIGHT,
     "wrong": RIGHT.replace("small[0] + ", ""),
     "untouched": "raise NotImplementedError()",
     "endless": "while True: pass",
     # It is right on the data that students can see, and on no other.
-    "by_heart": f"if len(small_f) != 3 or small_f[0] == {SEEN}: {RIGHT}",
+    "by_heart": f"if small_f[0] in {SEEN}: {RIGHT}",
 }
 
 
