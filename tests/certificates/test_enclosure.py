@@ -78,3 +78,11 @@ def test_bad_input(disk):
         rb.enclose(model, model.problem, [0.5])
     with pytest.raises(ValueError, match="outside the domain"):
         rb.enclose(model, model, [2])
+
+
+def test_it_holds_where_eta_equals_the_error():
+    disk, still = rb.convection_diffusion(d=1, dofs=60, steps=10, bound="sharp"), [0, 0]
+    finer = rb.pod_greedy(disk, 0, 14, train=20)
+    for dim in range(finer.dim + 1):
+        lower, upper = rb.enclose(model := finer.truncate(dim), finer, still)
+        assert lower <= model.error(still) <= upper

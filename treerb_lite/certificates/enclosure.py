@@ -63,9 +63,10 @@ def enclose(model: Model, finer_model: Model, mu: ArrayLike) -> Enclosure:
                 states = space.solve(points[run]), finer.solve(points[run])
                 distance[run] = pair.norms(*states, model.problem.coefficients(points[run]).mass)
     sharpening = _sharpening(model, points)
-    doubt, own = (sharpening * each.estimate(points) for each in (finer_model, model))
+    # Where β is exact, η equals the error, and round-off would decide which is the larger.
+    level = model.round_off(points) + finer_model.round_off(points)
+    doubt, own = (sharpening * each.estimate(points) + level for each in (finer_model, model))
     lower, upper = np.maximum(distance - doubt, 0), np.minimum(distance + doubt, own)
-    upper = np.maximum(upper, model.round_off(points))
     return Enclosure(lower, upper) if batch else Enclosure(float(lower[0]), float(upper[0]))
 
 
