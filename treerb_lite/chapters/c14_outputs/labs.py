@@ -49,7 +49,7 @@ def design_lab(output: Output) -> Lab:
     """The lightest heat sink that is certainly safe, for a fan and a limit."""
     problem: Any = output.model.problem
     (low, weak), (high, strong) = problem.domain.lower, problem.domain.upper
-    heights = np.linspace(low, high, 141)
+    heights = np.linspace(low, high, 351)  # steps of 0.01 cm, so the printed height is exact
 
     def draw(cooling: float, limit: float) -> tuple[go.Figure, str]:
         designs = np.column_stack([heights, np.full(len(heights), np.clip(cooling, weak, strong))])
