@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..certificates.proof import prove_box
-from ..method.greedy import exhaustion, greedy_loop, initial_space, replay, training_set
+from ..method.greedy import exhaustion, greedy_loop, initial_space, replay
 from ..method.nodes import ROOT, Node, Recipe
 from ..method.offline import Projection
 from ..method.reduced import Step, galerkin
+from ..numerics.box import Box
 from ..numerics.checks import Array
 from ..numerics.linalg import one_thread
 from ..numerics.reporting import progress_bar
@@ -34,12 +35,9 @@ class OurRecipe(Recipe):
     options: Options = Options()  # noqa: RUF009 - a tuple cannot change
     reference: Reference | None = None
 
-    def training_set(self, label: str) -> tuple[Array, Array]:
-        if self.options.sampling == "random":
-            return super().training_set(label)
-        box, random = self.box(label), np.random.default_rng((self.settings.seed, int(label, 2)))
-        start = self.settings.start if label == ROOT else None
-        return training_set(box, box.chebyshev_grid(self.settings.train), start, random)
+    def train_on(self, box: Box) -> int | Array:
+        train = self.settings.train
+        return box.chebyshev_grid(train) if self.options.sampling == "grid" else train
 
     @one_thread()
     def build(

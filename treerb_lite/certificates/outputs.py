@@ -124,7 +124,8 @@ class Output:
         bar = self._norms[:, None] * eta[:, None]
         if not self.duals:
             if space.problem.mass_varies:  # a lighter body has a larger ‖l‖_H′
-                bar /= np.sqrt(space.problem.mass_bound.constants(theta.mass)[0])[:, None, None]
+                least = space.problem.mass_bound.require_positive(theta.mass, points)
+                bar /= np.sqrt(least)[:, None, None]
             return value, bar
         value[..., 0] = theta.initial @ self._of_initials
         bar[..., 0] = np.abs(theta.initial) @ self._initial_noise

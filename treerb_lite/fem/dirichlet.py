@@ -50,13 +50,14 @@ def hold(given: Any, basis: skfem.CellBasis, times: Array) -> tuple[Array, Lifti
 
 
 def lifting_sources(
-    lifting: Lifting, operators: Sequence[tuple[Any, ...]], mass: Any, free: Array, dt: float
+    lifting: Lifting,
+    operators: Sequence[tuple[Any, ...]],
+    masses: Sequence[tuple[Any, ...]],
+    free: Array,
+    dt: float,
 ) -> list[tuple[Any, ...]]:
-    """With u = w + θ g(t) ℓ, the equation for w gains the sources −θ δg Hℓ and −θ θ_q g A_q ℓ.
-
-    `mass` is a matrix, or a list of terms.
-    """
-    terms, masses = [], mass if isinstance(mass, list) else [(1.0, mass)]
+    """With u = w + θ g(t) ℓ, the equation for w gains the sources −θ δg Hℓ and −θ θ_q g A_q ℓ."""
+    terms = []
     for theta, vector, g in zip(lifting.thetas, lifting.vectors, lifting.controls.T, strict=True):
         if (rates := np.diff(g, prepend=g[0]) / dt).any():
             terms += [

@@ -100,7 +100,7 @@ def from_forms(
     masses = _assembled("mass", [(1.0, models.mass)] if mass is None else mass, basis, rank=2)
     checks.integer("the number of mass terms", len(masses))
     if not any(callable(theta) for theta, _ in masses):
-        masses = [(1.0, sum(weight * matrix for weight, matrix in masses))]
+        masses = [(1.0, affine.combine(*zip(*masses, strict=True)))]
     free, lifting = hold(dirichlet, basis, np.linspace(0, final_time, steps + 1))
     lifting.weights(domain.center[None])  # a broken coefficient fails here, under its own name
     sources += lifting_sources(lifting, operators, masses, free, final_time / steps)
@@ -191,7 +191,7 @@ def _assembled(name: str, given: Any, basis: skfem.CellBasis, rank: int) -> list
 def _symmetric_at_center(name: str, terms: list[tuple[Any, ...]], domain: Box) -> Matrix:
     thetas, matrices = zip(*terms, strict=True)
     weights = affine.evaluate(f"the coefficient of {name}[{{}}]", thetas, domain.center[None])[0]
-    return sum(w * (a + a.T) / 2 for w, a in zip(weights, matrices, strict=True))
+    return affine.combine(weights, [(a + a.T) / 2 for a in matrices])
 
 
 def _sum(name: str, given: Any, basis: skfem.CellBasis) -> Matrix:
@@ -200,4 +200,4 @@ def _sum(name: str, given: Any, basis: skfem.CellBasis) -> Matrix:
         raise ValueError(
             f"{name} needs terms whose coefficients are numbers: it cannot vary with mu"
         )
-    return sum(weight * matrix for weight, matrix in terms)
+    return affine.combine(*zip(*terms, strict=True))

@@ -117,9 +117,13 @@ class Recipe:
 
     def training_set(self, label: str) -> tuple[Array, Array]:
         """A node's training points, (train, p), and its first parameter."""
-        random = np.random.default_rng((self.settings.seed, int(label, 2)))
+        box, random = self.box(label), np.random.default_rng((self.settings.seed, int(label, 2)))
         start = self.settings.start if label == ROOT else None
-        return training_set(self.box(label), self.settings.train, start, random)
+        return training_set(box, self.train_on(box), start, random)
+
+    def train_on(self, box: Box) -> int | Array:
+        """How many random points to train on; or the points themselves."""
+        return self.settings.train
 
     def tail(self, box: Box) -> float:
         """The mode rule: a step on `box` may leave a POD tail of ζ·τ·(ℓ/ℓ_root)^(N^(1/d))."""

@@ -69,7 +69,7 @@ def interpolant_behind(theta: Coefficient, point: Array) -> Any:
     return asked[0] if asked else None
 
 
-def combine(weights: Array, matrices: Sequence[Matrix]) -> Matrix:
+def combine(weights: Array | Sequence[float], matrices: Sequence[Matrix]) -> Matrix:
     """The sparse matrix Σ weights[q]·matrices[q]."""
     first, *rest = (term * weight for weight, term in zip(weights, matrices, strict=True))
     return sum(rest, first)

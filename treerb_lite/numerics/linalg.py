@@ -50,10 +50,15 @@ def is_positive_definite(matrix: Matrix) -> bool:
     return bool((factors.perm_r == factors.perm_c).all() and (pivots > noise).all())
 
 
+def is_symmetric(matrix: Matrix) -> bool:
+    """Whether `matrix` equals its transpose, but for round-off."""
+    return bool(abs(matrix - matrix.T).max() <= 1e-12 * abs(matrix).max())
+
+
 def inner_product(name: str, value: Any, size: int | None = None) -> Matrix:
     """Check that `value` is a symmetric positive definite matrix."""
     matrix = checks.matrix(name, value, size)
-    if abs(matrix - matrix.T).max() > 1e-12 * abs(matrix).max():
+    if not is_symmetric(matrix):
         raise ValueError(f"{name} must be symmetric positive definite, but is not symmetric")
     if not is_positive_definite(matrix):
         raise ValueError(

@@ -138,6 +138,13 @@ def largest_dimensions(
     panel.yaxis.rangemode = "tozero"
 
 
+def rectangle_outlines(left: Array, right: Array, bottom: Array, top: Array) -> tuple[Array, Array]:
+    """x and y of one line around n rectangles, with gaps between them. Each side is (n,)."""
+    gap = np.full(len(left), np.nan)
+    x, y = [left, right, right, left, left, gap], [bottom, bottom, top, top, bottom, gap]
+    return np.ravel(x, order="F"), np.ravel(y, order="F")
+
+
 def _slice(tree: Tree, point: Array, axes: Sequence[int]) -> list[Node]:
     """The leaves that hold `point` on all other axes, where a face goes to the upper leaf."""
     lower, upper = _corners(tree.leaves)
@@ -188,15 +195,13 @@ def _corners(leaves: Sequence[Node]) -> tuple[Array, Array]:
 
 
 def _outlines(leaves: Sequence[Node], axes: Sequence[int]) -> tuple[Array, Array]:
-    """x and y of each leaf's rectangle, with gaps between. On one axis, its height is its dim."""
+    """x and y of each leaf's rectangle. On one axis, its height is its dim."""
     lower, upper = _corners(leaves)
     left, right = lower[:, axes[0]], upper[:, axes[0]]
     bottom, top = lower[:, axes[-1]], upper[:, axes[-1]]
     if len(axes) == 1:
         bottom, top = np.zeros(len(leaves)), np.array([leaf.dim for leaf in leaves])
-    gap = np.full(len(leaves), np.nan)
-    x, y = [left, right, right, left, left, gap], [bottom, bottom, top, top, bottom, gap]
-    return np.ravel(x, order="F"), np.ravel(y, order="F")
+    return rectangle_outlines(left, right, bottom, top)
 
 
 def _dimension_colors(*trees: Tree) -> tuple[float, float]:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...builds.recipes import Options
+from ...builds.recipes import Options, options_of
 from ...fem.disk import convection_diffusion
 from ...method.problem import Problem
 from ...method.tree import Tree
@@ -89,7 +89,7 @@ def check_trial_tree(answer: Any) -> Verdict:
         for name, value in (settings | {"seed": seed}).items():
             if (given := getattr(tree.settings, name)) != value:
                 return f"Your tree has {name} = {given}, not {value}."
-        if getattr(tree.recipe, "options", Options()) != Options():
+        if options_of(tree.recipe) != Options():
             return "Keep to the paper's algorithm: leave out sampling, reference and prove."
         return "" if tree.converged else f"Your tree misses ε: {tree.reason}."
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import timeit
 from collections.abc import Callable
+from functools import partial
 from time import process_time
 from typing import Any, NamedTuple
 
@@ -32,9 +33,5 @@ def build_and_time(build: Callable[..., Any], *arguments: Any, **options: Any) -
 
 def query_seconds(model: Model) -> float:
     """The mean over a few parameters of the quickest of a few tries, which noise spoils least."""
-    points = model.problem.domain.sample(8)
-    return float(np.mean([min(timeit.Timer(_query(model, mu)).repeat(5, 1)) for mu in points]))
-
-
-def _query(model: Model, mu: Array) -> Callable[[], object]:
-    return lambda: model.query(mu)
+    timers = (timeit.Timer(partial(model.query, mu)) for mu in model.problem.domain.sample(8))
+    return float(np.mean([min(timer.repeat(5, 1)) for timer in timers]))

@@ -12,14 +12,14 @@ from ...numerics.checks import Array
 from ...plots.curves import band, level, line, points
 from ...plots.fields import heatmap
 from ...plots.panel import Panel, panels
-from ...plots.style import BLUE, GREEN, GREY, ORANGE, RED, SKY
+from ...plots.partition import rectangle_outlines
+from ...plots.style import BLUE, GREEN, GREY, ORANGE, RED, SKY, translucent
 
 
 def rectangles(panel: Panel, cells: Array, name: str | None, color: str, **trace: Any) -> None:
     """The outlines of cells, (n, 2, 2), each given by its lower and its upper corner."""
-    x, y = cells[:, [0, 1, 1, 0, 0], 0], cells[:, [0, 0, 1, 1, 0], 1]
-    gaps = np.full((len(cells), 1), np.nan)
-    x, y = np.hstack([x, gaps]).ravel(), np.hstack([y, gaps]).ravel()
+    (left, right), (bottom, top) = cells.T
+    x, y = rectangle_outlines(left, right, bottom, top)
     line(panel, x, y, name, color=color, width=1, hoverinfo="skip", **trace)
 
 
@@ -62,7 +62,7 @@ def enclosure(
 def proof_round(done: Array, still_open: Array, worst: Array, rounds: int, tol: float) -> go.Figure:
     """The cells after some rounds, and the largest roof of each round so far."""
     figure, (left, right) = panels("The cells of one leaf", "The highest roof", height=270)
-    rectangles(left, done, "proved", GREEN, fill="toself", fillcolor="rgba(0,158,115,0.2)")
+    rectangles(left, done, "proved", GREEN, fill="toself", fillcolor=translucent(GREEN, 0.2))
     rectangles(left, still_open, "to be halved", RED)
     cells = np.vstack([done, still_open])
     low, high = cells.min(axis=(0, 1)), cells.max(axis=(0, 1))

@@ -12,6 +12,7 @@ from ...numerics import affine, checks
 from ...numerics.affine import Coefficient
 from ...numerics.box import Box
 from ...numerics.checks import Array, Matrix
+from ...numerics.linalg import is_symmetric
 from ...numerics.scm import ConstantBounds, NotCoercive, bound_constants
 
 
@@ -35,9 +36,9 @@ def mass_terms(mass: Any) -> tuple[list[Coefficient], list[Matrix]]:
     size = checks.matrix("mass[0]", given[0]).shape[0]
     matrices = [checks.matrix(f"mass[{q}]", term, size) for q, term in enumerate(given)]
     if not any(map(callable, thetas)):
-        return [1.0], [affine.combine(np.array(thetas), matrices)]
+        return [1.0], [affine.combine(thetas, matrices)]
     for q, matrix in enumerate(matrices):
-        if abs(matrix - matrix.T).max() > 1e-12 * abs(matrix).max():
+        if not is_symmetric(matrix):
             raise ValueError(f"mass[{q}] must be symmetric, but is not")
     return list(thetas), matrices
 
